@@ -38,3 +38,14 @@ def test_a_study_file_gives_the_same_runs(tmp_path):
     runs = wsn.run_study(V1 / "study.toml", tmp_path, jobs=1, figures=False).runs
     found = runs[["problem.radius", "seed", "evaluations"]].to_numpy().tolist()
     assert found == [[10, 1, 60], [10, 2, 60], [15, 1, 60], [15, 2, 60]]
+
+
+def test_a_study_folder_is_continued_and_loses_no_run(tmp_path):
+    folder = shutil.copytree(V1 / "study", tmp_path / "study")
+    result = wsn.run_study(V1 / "full-study.toml", folder, jobs=1, figures=False)
+    stored = pd.read_csv(V1 / "study" / "runs.csv")
+    assert set(stored.columns) <= set(result.runs.columns)
+    labels = ["problem", "algorithm", "budget", "seed", "evaluations"]
+    assert result.runs[labels].to_numpy().tolist() == stored[labels].to_numpy().tolist()
+    for run in (V1 / "study" / "runs").iterdir():
+        assert (folder / "runs" / run.name).read_bytes() == run.read_bytes()
