@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pymoo_wsn.io.spreadsheet import csv_text
+from pymoo_wsn.io.results.spreadsheet import csv_text
 from pymoo_wsn.report import style
 from pymoo_wsn.study.local import core_count
 from pymoo_wsn.study.result import StudyResult

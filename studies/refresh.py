@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from pymoo_wsn import run_study
-from pymoo_wsn.io.atomic import write_together
+from pymoo_wsn.io.results.atomic import write_together
 from pymoo_wsn.study.result import StudyResult
 from pymoo_wsn.study.tables import markdown
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pymoo_wsn.io.spreadsheet import csv_text
+from pymoo_wsn.io.results.spreadsheet import csv_text
 from pymoo_wsn.report import style
 from pymoo_wsn.study.result import StudyResult
 from pymoo_wsn.study.tables import markdown

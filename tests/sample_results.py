@@ -6,8 +6,8 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 import pymoo_wsn as wsn
-from pymoo_wsn.io.result import Result
-from pymoo_wsn.io.site import Site
+from pymoo_wsn.io.results.result import Result
+from pymoo_wsn.io.scenarios.site import Site
 
 YARD = wsn.Field(
     shapely.Polygon(

@@ -19,12 +19,12 @@ from pymoo.operators.selection.tournament import TournamentSelection
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.util.ref_dirs import get_reference_directions
 
-from pymoo_wsn.algorithms.archive import Archive, violation_of
-from pymoo_wsn.algorithms.budget import limits_of
-from pymoo_wsn.algorithms.knee import knee_of
-from pymoo_wsn.algorithms.output import FrontOutput
-from pymoo_wsn.algorithms.parameters import check_parameters, check_run_options
-from pymoo_wsn.algorithms.weighted import Weights, weights_for
+from pymoo_wsn.algorithms.core.archive import Archive, violation_of
+from pymoo_wsn.algorithms.core.budget import limits_of
+from pymoo_wsn.algorithms.core.knee import knee_of
+from pymoo_wsn.algorithms.core.output import FrontOutput
+from pymoo_wsn.algorithms.core.parameters import check_parameters, check_run_options
+from pymoo_wsn.algorithms.core.weighted import Weights, weights_for
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.operators.crossover import SensorCrossover

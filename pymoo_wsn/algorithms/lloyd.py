@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pymoo.termination.max_gen import MaximumGenerationTermination
 from scipy.spatial import KDTree
 
-from pymoo_wsn.algorithms.redeployment import Redeployment
+from pymoo_wsn.algorithms.core.redeployment import Redeployment
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.field import Field

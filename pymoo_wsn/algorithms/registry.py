@@ -24,28 +24,46 @@ _ENTRIES = {
     "front-tracer": _Entry(
         "front_tracer.tracer", "FrontTracer", "Gradient continuation along the front; the default"
     ),
-    "vf": _Entry("virtual_force", "VirtualForce", f"Virtual forces {_WANG}"),
-    "pso": _Entry("pso", "DeploymentPSO", f"Particle swarm {_WANG}"),
-    "vfpso": _Entry("pso", "VFPSO", f"Swarm directed by virtual forces {_WANG}"),
-    "cpso": _Entry("cpso", "CPSO", f"Co-evolutionary swarms {_WANG}"),
-    "vfcpso": _Entry("cpso", "VFCPSO", f"Co-evolutionary swarms with virtual forces {_WANG}"),
+    "vf": _Entry("wang2007.virtual_force", "VirtualForce", f"Virtual forces {_WANG}"),
+    "pso": _Entry("wang2007.pso", "DeploymentPSO", f"Particle swarm {_WANG}"),
+    "vfpso": _Entry("wang2007.pso", "VFPSO", f"Swarm directed by virtual forces {_WANG}"),
+    "cpso": _Entry("wang2007.cpso", "CPSO", f"Co-evolutionary swarms {_WANG}"),
+    "vfcpso": _Entry(
+        "wang2007.cpso", "VFCPSO", f"Co-evolutionary swarms with virtual forces {_WANG}"
+    ),
     "dpsosa": _Entry(
-        "dpsosa", "DPSOSA", "Swarm with annealing chains (Wang, Ma, Wang and Bi 2007)"
+        "wang2007.dpsosa", "DPSOSA", "Swarm with annealing chains (Wang, Ma, Wang and Bi 2007)"
     ),
-    "bvfpso": _Entry("bvfpso", "BVFPSO", f"Swarm with a virtual-force local search {_KIANI}"),
-    "fred": _Entry("fred", "FRED", f"Fuzzy Voronoi redeployment, reconstructed {_KIANI}"),
-    "kiani-ga": _Entry("kiani_settings", "KianiGA", f"The GA that BVFPSO meets {_KIANI}"),
-    "kiani-pso": _Entry("kiani_settings", "KianiPSO", f"The PSO that BVFPSO meets {_KIANI}"),
-    "kiani-vfa": _Entry("kiani_settings", "KianiVFA", f"The VFA that BVFPSO meets {_KIANI}"),
-    "kpso": _Entry("kpso", "KPSO", f"Events: a swarm of mobile sensors {_EVENTS}"),
-    "kvfpso": _Entry("kpso", "KVFPSO", f"Events: KPSO with a virtual force {_EVENTS}"),
-    "kvfpso-la": _Entry("kpso", "KVFPSOLA", f"Events: KVFPSO with an automaton {_EVENTS}"),
+    "bvfpso": _Entry(
+        "kiani2023.bvfpso", "BVFPSO", f"Swarm with a virtual-force local search {_KIANI}"
+    ),
+    "fred": _Entry("kiani2023.fred", "FRED", f"Fuzzy Voronoi redeployment, reconstructed {_KIANI}"),
+    "kiani-ga": _Entry("kiani2023.kiani_settings", "KianiGA", f"The GA that BVFPSO meets {_KIANI}"),
+    "kiani-pso": _Entry(
+        "kiani2023.kiani_settings", "KianiPSO", f"The PSO that BVFPSO meets {_KIANI}"
+    ),
+    "kiani-vfa": _Entry(
+        "kiani2023.kiani_settings", "KianiVFA", f"The VFA that BVFPSO meets {_KIANI}"
+    ),
+    "kpso": _Entry(
+        "soleimanzadeh2010.kpso", "KPSO", f"Events: a swarm of mobile sensors {_EVENTS}"
+    ),
+    "kvfpso": _Entry(
+        "soleimanzadeh2010.kpso", "KVFPSO", f"Events: KPSO with a virtual force {_EVENTS}"
+    ),
+    "kvfpso-la": _Entry(
+        "soleimanzadeh2010.kpso", "KVFPSOLA", f"Events: KVFPSO with an automaton {_EVENTS}"
+    ),
     "improved-kvfpso-la": _Entry(
-        "kpso", "ImprovedKVFPSOLA", f"Events: moves only the sensors needed {_EVENTS}"
+        "soleimanzadeh2010.kpso",
+        "ImprovedKVFPSOLA",
+        f"Events: moves only the sensors needed {_EVENTS}",
     ),
-    "optimal-dispatch": _Entry("dispatch", "OptimalDispatch", "Events: minimum-cost assignment"),
-    "dcc": _Entry("dcc", "DCC", f"Distributed cooperative coevolution {_JIANG}"),
-    "ccea": _Entry("ccea", "CCEA", f"Central cooperative coevolution {_JIANG}"),
+    "optimal-dispatch": _Entry(
+        "soleimanzadeh2010.dispatch", "OptimalDispatch", "Events: minimum-cost assignment"
+    ),
+    "dcc": _Entry("jiang2008.dcc", "DCC", f"Distributed cooperative coevolution {_JIANG}"),
+    "ccea": _Entry("jiang2008.ccea", "CCEA", f"Central cooperative coevolution {_JIANG}"),
     "lloyd": _Entry("lloyd", "Lloyd", "Each sensor to the centroid of its Voronoi cell"),
     "weight-sweep": _Entry("weight_sweep", "WeightSweep", "A weighted algorithm across weights"),
     "nsga2": _Entry("baselines", "NSGA2", f"pymoo's NSGA-II {_FITTED}"),

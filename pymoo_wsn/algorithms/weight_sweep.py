@@ -12,10 +12,10 @@ from pymoo.core.termination import TerminateIfAny, Termination
 from pymoo.termination import get_termination
 from pymoo.util.ref_dirs import get_reference_directions
 
-from pymoo_wsn.algorithms.base import ArchiveAlgorithm
-from pymoo_wsn.algorithms.budget import Limits, limits_of
+from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm
+from pymoo_wsn.algorithms.core.budget import Limits, limits_of
+from pymoo_wsn.algorithms.core.weighted import weights_for
 from pymoo_wsn.algorithms.registry import get_algorithm
-from pymoo_wsn.algorithms.weighted import weights_for
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.problems.base import SensorProblem

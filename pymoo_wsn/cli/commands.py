@@ -129,7 +129,7 @@ def pick(
 ) -> None:
     """Choose another solution of a result, with no new run."""
     from pymoo_wsn.cli import summary
-    from pymoo_wsn.io.result_files import read_result
+    from pymoo_wsn.io.results.result_files import read_result
     from pymoo_wsn.planning.assessment import assess_result
     from pymoo_wsn.report.folder import write_choice, write_result
 
@@ -152,7 +152,7 @@ def pick(
 def list_names(as_json: AsJson = False) -> None:
     """List the catalog's problems and the algorithms."""
     from pymoo_wsn.algorithms import registry
-    from pymoo_wsn.io import catalog
+    from pymoo_wsn.io.scenarios import catalog
 
     sections = {"problems": catalog.entries(), "algorithms": registry.entries()}
     if as_json:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from pymoo_wsn.io.site import Site
+    from pymoo_wsn.io.scenarios.site import Site
 
 
 def flag(section: str, metavar: str | None, text: str, *names: str) -> Any:
@@ -83,7 +83,7 @@ class SiteFlags:
 
     def load(self, source: str | None, **options: Any) -> "Site":
         """The site of `source` with these flags and the problem's `options`."""
-        from pymoo_wsn.io.loading import load_site
+        from pymoo_wsn.io.scenarios.loading import load_site
         from pymoo_wsn.model.scenario import MAX_DEGREE
 
         settings = {name: None if value == [] else value for name, value in asdict(self).items()}

@@ -3,13 +3,13 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pymoo_wsn.io.site import Site
+from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.model.sensing import Probabilistic
 from pymoo_wsn.planning.assessment import Facts, describe_bound
 from pymoo_wsn.report.labels import describe, quantity
 
 if TYPE_CHECKING:
-    from pymoo_wsn.io.result import Result
+    from pymoo_wsn.io.results.result import Result
     from pymoo_wsn.planning.planner import Outcome
 
 _NAMES_SHOWN = 12

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import shapely
 
-from pymoo_wsn.io import frames
-from pymoo_wsn.io.layers import AreaLayer
-from pymoo_wsn.io.projection import PLAIN, Projection
-from pymoo_wsn.io.scenario_file import SIZE
+from pymoo_wsn.io.geo import coordinate_systems
+from pymoo_wsn.io.geo.layers import AreaLayer
+from pymoo_wsn.io.geo.projection import PLAIN, Projection
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.field import Field, Shape
+
+SIZE = re.compile(r"\s*(-?[\d.]+)\s*m?\s*[x\u00d7*]\s*(-?[\d.]+)\s*m?\s*", re.IGNORECASE)
 
 DEFAULT_WEIGHT = 2.0
 
@@ -48,7 +49,9 @@ def read_field(
     """
     areas = {"field": source, "obstacles": obstacles, "preferred": preferred}
     sources = FieldSources(areas | {"feature": feature, "crs": crs})
-    projection = frames.settle([], sources.layers, crs, onto=projection, whole_degrees=True)
+    projection = coordinate_systems.settle(
+        [], sources.layers, crs, onto=projection, whole_degrees=True
+    )
     notes = [note for layer in sources.layers for note in layer.notes]
     field = sources.field(projection, notes)
     return LocatedField(field.polygon, field.preferred, projection, tuple(notes))
@@ -155,7 +158,7 @@ def _area(what: str, source: Any, settings: Mapping[str, Any]) -> AreaLayer:
 
 
 def _shapes(layer: AreaLayer, projection: Projection | None) -> list[Shape]:
-    shapes = layer.at(frames.in_metres(layer, projection))
+    shapes = layer.at(coordinate_systems.in_metres(layer, projection))
     for index, shape in enumerate(shapes):
         if shape.is_valid:
             continue

@@ -3,8 +3,10 @@
 import re
 from pathlib import Path
 
-from pymoo_wsn.io import features, tables, text, workbooks
-from pymoo_wsn.io.layers import Feature
+from pymoo_wsn.io import text
+from pymoo_wsn.io.geo import features
+from pymoo_wsn.io.geo.layers import Feature
+from pymoo_wsn.io.tabular import tables, workbooks
 
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj")
 _WKT_POLYGON = re.compile(r"POLYGON\s*Z?M?\s*\(", re.IGNORECASE)

@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 import shapely
 
-from pymoo_wsn.io import frames, headers, values
-from pymoo_wsn.io.columns import Chosen, chosen_columns
 from pymoo_wsn.io.formats import read_file
-from pymoo_wsn.io.layers import FEATURE_ID, Feature, Layer, NodeLayer, feature_layer, parts_of
-from pymoo_wsn.io.plan_tables import is_plan
-from pymoo_wsn.io.positions import read_lengths, read_positions
-from pymoo_wsn.io.projection import Projection
-from pymoo_wsn.io.tables import Table, frame_table, record_table
+from pymoo_wsn.io.geo import coordinate_systems
+from pymoo_wsn.io.geo.layers import FEATURE_ID, Feature, Layer, NodeLayer, feature_layer, parts_of
+from pymoo_wsn.io.geo.projection import Projection
+from pymoo_wsn.io.tabular import headers, values
+from pymoo_wsn.io.tabular.columns import Chosen, chosen_columns
+from pymoo_wsn.io.tabular.plan_tables import is_plan
+from pymoo_wsn.io.tabular.positions import read_lengths, read_positions
+from pymoo_wsn.io.tabular.tables import Table, frame_table, record_table
 from pymoo_wsn.model.checks import Floats
 
 _SUMMARIES = values.vocabulary("total totals sum subtotal average mean summe gesamt")
@@ -68,10 +69,10 @@ def read_nodes(
         projection: That of the field, so that both lie in the same plane.
     """
     layer = node_layer(source, columns, crs, sheet, encoding, decimal)
-    projection = frames.settle([layer], [], crs, onto=projection, whole_degrees=True)
+    projection = coordinate_systems.settle([layer], [], crs, onto=projection, whole_degrees=True)
     return Nodes(
         tuple(map(layer.id_of, range(len(layer.xy)))),
-        frames.in_metres(layer, projection),
+        coordinate_systems.in_metres(layer, projection),
         None if np.isnan(layer.radius).all() else layer.radius,
         layer.mobile,
         projection,

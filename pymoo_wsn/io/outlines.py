@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from pymoo_wsn.io import headers, values
 from pymoo_wsn.io.formats import is_workbook, read_file
-from pymoo_wsn.io.layers import AreaLayer, Feature, feature_layer, parts_of
-from pymoo_wsn.io.positions import read_positions
-from pymoo_wsn.io.tables import Table
+from pymoo_wsn.io.geo.layers import AreaLayer, Feature, feature_layer, parts_of
+from pymoo_wsn.io.tabular import headers, values
+from pymoo_wsn.io.tabular.positions import read_positions
+from pymoo_wsn.io.tabular.tables import Table
 
 _RING_COLUMNS = values.vocabulary("part ring polygon hole")
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pymoo_wsn.io.result import Result
-from pymoo_wsn.io.site import Site
+from pymoo_wsn.io.results.result import Result
+from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.bound import coverage_bound
 from pymoo_wsn.metrics.measures import measure
 from pymoo_wsn.model.checks import Floats

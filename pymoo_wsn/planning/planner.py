@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from pymoo_wsn.algorithms.registry import canonical_name
-from pymoo_wsn.io.result import Result
-from pymoo_wsn.io.site import Site
+from pymoo_wsn.io.results.result import Result
+from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.bound import coverage_bound
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.model.checks import Floats

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_wsn.io.site import Site
+from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.health import longest_needed_hop, network_health
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.planning.assessment import describe_bound

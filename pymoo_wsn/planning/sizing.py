@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from pymoo_wsn.io.site import Site
+from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.bound import coverage_bound
 from pymoo_wsn.metrics.measures import measure
 from pymoo_wsn.metrics.network import Network

@@ -1,6 +1,6 @@
 """The curve of coverage against count, as a table and a picture."""
 
-from pymoo_wsn.io.spreadsheet import csv_text
+from pymoo_wsn.io.results.spreadsheet import csv_text
 from pymoo_wsn.planning.sizing import Sizing
 from pymoo_wsn.report.labels import describe
 

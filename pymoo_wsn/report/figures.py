@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from pymoo_wsn.io.choosing import knee
-from pymoo_wsn.io.result import start_measures
+from pymoo_wsn.io.results.choosing import knee
+from pymoo_wsn.io.results.result import start_measures
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.problems.base import SensorProblem

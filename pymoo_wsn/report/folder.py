@@ -4,10 +4,10 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from pymoo_wsn.io import result_files
-from pymoo_wsn.io.atomic import write_together
-from pymoo_wsn.io.plan import plan_csv, plan_geojson
-from pymoo_wsn.io.result import Result
+from pymoo_wsn.io.results import result_files
+from pymoo_wsn.io.results.atomic import write_together
+from pymoo_wsn.io.results.plan import plan_csv, plan_geojson
+from pymoo_wsn.io.results.result import Result
 
 FILES = (
     "front.csv",

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from pymoo_wsn.io.result import Result
+    from pymoo_wsn.io.results.result import Result
     from pymoo_wsn.model.scenario import Scenario
 
 _MOVEMENT = {"rms": "RMS move", "mean": "Mean move", "total": "Total move", "max": "Longest move"}

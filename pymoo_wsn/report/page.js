@@ -67,7 +67,7 @@ function floatText(value) {
   return Math.abs(value) < 1e-4 ? value.toExponential().replace(/e-(\d)$/, "e-0$1") : `${value}`;
 }
 
-// As distances() in io/plan.py.
+// As distances() in io/results/plan.py.
 function distance(from, to) {
   if (!from) return 0;
   const [dx, dy] = [to[0] - from[0], to[1] - from[1]];

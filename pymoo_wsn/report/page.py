@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pymoo_wsn.io import plan
-from pymoo_wsn.io.choosing import costs
-from pymoo_wsn.io.result import Result
+from pymoo_wsn.io.results import plan
+from pymoo_wsn.io.results.choosing import costs
+from pymoo_wsn.io.results.result import Result
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.model.sensing import Probabilistic, Square

@@ -6,7 +6,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 
-from pymoo_wsn.io.result import Result
+from pymoo_wsn.io.results.result import Result
 from pymoo_wsn.report import front_figure, labels, layout, map_figure, style
 
 # A matplotlibrc that asks for LaTeX or a dark theme must not spoil, or lose, a result.

@@ -10,10 +10,11 @@ from typing import Any
 
 import cloudpickle
 
-from pymoo_wsn.algorithms.parameters import check_parameters
+from pymoo_wsn.algorithms.core.parameters import check_parameters
 from pymoo_wsn.algorithms.registry import canonical_name, get_algorithm
-from pymoo_wsn.io import catalog
-from pymoo_wsn.io.scenario_file import anchored
+from pymoo_wsn.io.scenarios import catalog
+from pymoo_wsn.io.scenarios.loading import get_problem
+from pymoo_wsn.io.scenarios.scenario_file import anchored
 from pymoo_wsn.model import checks
 from pymoo_wsn.problems.base import SensorProblem
 from pymoo_wsn.study.definition import AlgorithmVariant, Budget, ProblemVariant, Study, located
@@ -121,7 +122,7 @@ def _instance(study: Study, variant: ProblemVariant, seed: int | None) -> Instan
     source = variant.source
     # A bare name that is no entry is passed on for its refusal, which suggests the nearest.
     path = catalog.paths().get(source, study.folder / source if "." in source else source)
-    problem = catalog.get_problem(path, **parameters)
+    problem = get_problem(path, **parameters)
     if variant.ideal and variant.nadir:
         if not len(variant.ideal) == len(variant.nadir) == problem.n_obj:
             raise ValueError(

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_wsn.io.atomic import write_atomically, write_together
+from pymoo_wsn.io.results.atomic import write_atomically, write_together
 from pymoo_wsn.study.task import Record, Task, package_versions
 
 FORMAT = "pymoo-wsn study"

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from pymoo_wsn.io.spreadsheet import csv_text
+from pymoo_wsn.io.results.spreadsheet import csv_text
 from pymoo_wsn.study.result import StudyResult
 from pymoo_wsn.study.statistics import GROUP
 

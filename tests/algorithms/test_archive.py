@@ -8,8 +8,8 @@ from pymoo.termination.default import DefaultMultiObjectiveTermination
 from scipy.spatial.distance import cdist
 
 from pymoo_wsn import DeploymentProblem, Disc, Field, Radio, Scenario
-from pymoo_wsn.algorithms.archive import Archive
-from pymoo_wsn.algorithms.budget import limits_of
+from pymoo_wsn.algorithms.core.archive import Archive
+from pymoo_wsn.algorithms.core.budget import limits_of
 
 SCENARIO = Scenario(Field.rectangle(9, 9), Disc(2), mobile=[(1, 1)], radio=Radio((0, 0)))
 

@@ -1,7 +1,11 @@
 import numpy as np
 import pytest
 
-from pymoo_wsn.algorithms.automata import MoveAutomata, reinforcements, selection_probabilities
+from pymoo_wsn.algorithms.soleimanzadeh2010.automata import (
+    MoveAutomata,
+    reinforcements,
+    selection_probabilities,
+)
 
 
 def test_the_linear_scheme_rewards_and_penalises_the_chosen_action():

@@ -5,7 +5,7 @@ import pytest
 from pymoo.optimize import minimize
 
 import pymoo_wsn as wsn
-from pymoo_wsn.algorithms.force_field import ForceField, force_constants
+from pymoo_wsn.algorithms.wang2007.force_field import ForceField, force_constants
 
 
 def small(new=6):

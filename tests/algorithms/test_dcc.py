@@ -4,7 +4,7 @@ import shapely
 from pymoo.optimize import minimize
 
 import pymoo_wsn as wsn
-from pymoo_wsn.algorithms.dcc import FieldMap
+from pymoo_wsn.algorithms.jiang2008.dcc import FieldMap
 
 
 def problem_of(mobile, side=200, field=None, radius=20, **options):

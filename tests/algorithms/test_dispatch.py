@@ -7,7 +7,7 @@ from pymoo.optimize import minimize
 from scipy.optimize import linear_sum_assignment
 
 import pymoo_wsn as wsn
-from pymoo_wsn.algorithms.dispatch import STAYS, cheapest_plans
+from pymoo_wsn.algorithms.soleimanzadeh2010.dispatch import STAYS, cheapest_plans
 
 EVENTS = np.array([(8.0, 8.0), (30.0, 12.0), (18.0, 31.0)])
 

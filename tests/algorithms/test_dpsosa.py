@@ -10,10 +10,10 @@ import pytest
 from pymoo.optimize import minimize
 
 import pymoo_wsn as wsn
-from pymoo_wsn.algorithms import dpsosa
-from pymoo_wsn.algorithms.annealing import Chain, Schedule, anneal
-from pymoo_wsn.algorithms.archive import violation_of
-from pymoo_wsn.algorithms.base import Scores
+from pymoo_wsn.algorithms.core.archive import violation_of
+from pymoo_wsn.algorithms.core.base import Scores
+from pymoo_wsn.algorithms.wang2007 import dpsosa
+from pymoo_wsn.algorithms.wang2007.annealing import Chain, Schedule, anneal
 
 
 def fitness(problem, X, **parameters):

@@ -3,7 +3,7 @@ import pytest
 from pymoo.optimize import minimize
 
 import pymoo_wsn as wsn
-from pymoo_wsn.algorithms.fred import memberships, wish_to_move
+from pymoo_wsn.algorithms.kiani2023.fred import memberships, wish_to_move
 
 
 def final(start, algorithm, width=10, sensing=wsn.Disc):

@@ -1,7 +1,7 @@
 import numpy as np
 
 import pymoo_wsn as wsn
-from pymoo_wsn.algorithms.proxies import (
+from pymoo_wsn.algorithms.soleimanzadeh2010.proxies import (
     NO_PROXY,
     choose_proxies,
     particle_lists,

@@ -6,7 +6,7 @@ import shapely
 from pymoo.optimize import minimize
 
 import pymoo_wsn as wsn
-from pymoo_wsn.algorithms.force_field import ForceField, force_constants
+from pymoo_wsn.algorithms.wang2007.force_field import ForceField, force_constants
 from pymoo_wsn.metrics.exact import Coverage
 
 START = np.random.default_rng(0).random((8, 2)) * 20 + 10

@@ -4,7 +4,7 @@ from pymoo.optimize import minimize
 from scipy.spatial.distance import cdist
 
 import pymoo_wsn as wsn
-from pymoo_wsn.algorithms.redeployment import covering_radii
+from pymoo_wsn.algorithms.core.redeployment import covering_radii
 
 
 @pytest.mark.parametrize("name", ["lloyd", "kiani-vfa"])

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from pymoo_wsn.algorithms.swarm import Swarm, falling_inertia, velocity
+from pymoo_wsn.algorithms.core.swarm import Swarm, falling_inertia, velocity
 
 
 def test_memories_change_only_for_strictly_better_fitness():

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pymoo.optimize import minimize
 
 import pymoo_wsn as wsn
-from pymoo_wsn.algorithms.force_field import ForceField, force_constants
+from pymoo_wsn.algorithms.wang2007.force_field import ForceField, force_constants
 
 OBSTACLE = shapely.Polygon([(20, 20), (40, 22), (30, 28), (35, 40), (18, 36)])
 PREFERRED = shapely.box(45, 5, 58, 30).difference(shapely.box(48, 10, 56, 25))

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from pymoo_wsn.io.atomic import write_atomically, write_together
+from pymoo_wsn.io.results.atomic import write_atomically, write_together
 
 
 def test_text_is_utf8_with_its_own_line_ends_in_a_new_folder(tmp_path):

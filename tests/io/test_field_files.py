@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 from pymoo_wsn.io.fields import read_field
-from pymoo_wsn.io.loading import load_site
 from pymoo_wsn.io.nodes import read_nodes
+from pymoo_wsn.io.scenarios.loading import load_site
 
 # 52° 6' 1.8" N, 5° 10' 13.8" W and 52° 6' 9" N, 5° 10' 24.6" W.
 LONLAT = [[-5.1705, 52.1005], [-5.1735, 52.1025]]

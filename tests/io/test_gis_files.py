@@ -9,8 +9,8 @@ import shapely
 from shapely.geometry import mapping
 
 from pymoo_wsn.io.fields import read_field
-from pymoo_wsn.io.loading import load_site
 from pymoo_wsn.io.nodes import read_nodes
+from pymoo_wsn.io.scenarios.loading import load_site
 
 OUTER = shapely.box(5.17, 52.1, 5.174, 52.103)
 POND = shapely.box(5.171, 52.101, 5.172, 52.102)

@@ -8,7 +8,7 @@ import pytest
 CAPPED = """
 import resource, sys
 import pymoo_wsn.io.nodes, pymoo_wsn.io.outlines
-from pymoo_wsn.io.loading import load_site
+from pymoo_wsn.io.scenarios.loading import load_site
 
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 200_000_000,) * 2)

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 import shapely
 
-from pymoo_wsn.io import catalog
-from pymoo_wsn.io.loading import load_site, site_of
-from pymoo_wsn.io.plan import plan_csv
-from pymoo_wsn.io.site import Site
+from pymoo_wsn.io.results.plan import plan_csv
+from pymoo_wsn.io.scenarios import catalog
+from pymoo_wsn.io.scenarios.loading import get_problem, load_site, site_of
+from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.model.sensing import Disc, Probabilistic
 
 PLAIN = "version = 1\n[field]\nsize = 50\n[sensing]\nradius = 5\n[sensors]\nmobile = 4\n"
@@ -45,14 +45,12 @@ def test_random_points_in_a_polygon_are_inside_and_even():
 
 
 def test_get_problem_takes_flat_overrides():
-    problem = catalog.get_problem(
-        "relocation", seed=1, mobile=9, max_move=None, objectives="coverage"
-    )
+    problem = get_problem("relocation", seed=1, mobile=9, max_move=None, objectives="coverage")
     assert (problem.n_var, problem.n_obj, problem.scenario.max_move) == (18, 1, None)
     with pytest.raises(ValueError, match="Did you mean 'mobile'"):
-        catalog.get_problem("relocation", mobiles=9)
+        get_problem("relocation", mobiles=9)
     with pytest.raises(ValueError, match="Did you mean 'relocation'"):
-        catalog.get_problem("relocaton")
+        get_problem("relocaton")
 
 
 def test_an_override_displaces_what_it_contradicts(save):

@@ -7,9 +7,9 @@ import pyproj
 import pytest
 
 import pymoo_wsn as wsn
-from pymoo_wsn.io.plan import plan_csv, plan_geojson
-from pymoo_wsn.io.projection import Projection
-from pymoo_wsn.io.site import Site
+from pymoo_wsn.io.geo.projection import Projection
+from pymoo_wsn.io.results.plan import plan_csv, plan_geojson
+from pymoo_wsn.io.scenarios.site import Site
 
 FIELD = wsn.Field.rectangle(1000, 1000)
 

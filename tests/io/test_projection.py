@@ -2,7 +2,7 @@ import numpy as np
 import pyproj
 import pytest
 
-from pymoo_wsn.io.projection import Projection, convert
+from pymoo_wsn.io.geo.projection import Projection, convert
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ import pytest
 import sample_results
 
 import pymoo_wsn as wsn
-from pymoo_wsn.io.result import Result, start_measures
-from pymoo_wsn.io.site import Site
+from pymoo_wsn.io.results.result import Result, start_measures
+from pymoo_wsn.io.scenarios.site import Site
 
 FRONT = {
     "coverage": [0.5, 0.7, 0.9, 0.95, 1 - 2e-16],

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pymoo_wsn.io.spreadsheet import as_text, csv_cell, csv_text
+from pymoo_wsn.io.results.spreadsheet import as_text, csv_cell, csv_text
 
 
 @pytest.mark.parametrize("cell", ["=1+1", "+A1", "-2+3", "@SUM(A1)", "\t=1", "\r=1", " =1"])

@@ -12,8 +12,8 @@ import shapely
 from matplotlib.image import imread
 
 import pymoo_wsn as wsn
-from pymoo_wsn.io.projection import Projection
-from pymoo_wsn.io.result_files import read_result
+from pymoo_wsn.io.geo.projection import Projection
+from pymoo_wsn.io.results.result_files import read_result
 from pymoo_wsn.report import pictures
 from pymoo_wsn.report.folder import FILES, check_destination, write_choice, write_result
 

@@ -12,8 +12,8 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
 import pymoo_wsn as wsn
-from pymoo_wsn.io.plan import plan_csv
-from pymoo_wsn.io.projection import Projection
+from pymoo_wsn.io.geo.projection import Projection
+from pymoo_wsn.io.results.plan import plan_csv
 from pymoo_wsn.report import page, style
 
 MARKUP = "</script><!--<img src=x onerror=\"document.title='ran'\">$title&amp;"

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pymoo_wsn.algorithms.base import Scores
+from pymoo_wsn.algorithms.core.base import Scores
 from pymoo_wsn.algorithms.front_tracer.aim import Aim, Cap
 from pymoo_wsn.algorithms.front_tracer.landscape import ENERGY, LOSS, MOVE, STRETCH, Sample
 from pymoo_wsn.kernels import lbfgs

@@ -7,7 +7,7 @@ import numpy as np
 from pymoo.core.termination import Termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
-from pymoo_wsn.algorithms.base import ArchiveAlgorithm
+from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm
 from pymoo_wsn.algorithms.front_tracer import layouts, moves, steering
 from pymoo_wsn.algorithms.front_tracer.aim import Aim
 from pymoo_wsn.algorithms.front_tracer.descent import Descent, Spent

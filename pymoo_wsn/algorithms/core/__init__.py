@@ -1,0 +1,1 @@
+"""What the algorithms share: the base class, the archive, budgets and swarms."""

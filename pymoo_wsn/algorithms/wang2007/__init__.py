@@ -1,0 +1,1 @@
+"""The two papers of Wang and colleagues (2007): VF, PSO, VFPSO, CPSO, VFCPSO and DPSOSA."""

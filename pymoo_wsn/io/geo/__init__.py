@@ -1,0 +1,1 @@
+"""Geometries from GIS formats, and the coordinate systems that they are in."""

@@ -1,0 +1,1 @@
+"""A finished run, the choice of a plan from it, and its files."""

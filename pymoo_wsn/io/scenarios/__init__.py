@@ -1,0 +1,1 @@
+"""Scenario files and the catalog, and the site that they describe."""

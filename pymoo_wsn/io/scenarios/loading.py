@@ -1,0 +1,228 @@
+"""From a catalog name, a scenario file or a node file, with overrides, to a `Site`."""
+
+import dataclasses
+import difflib
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pymoo_wsn.io.scenarios import catalog
+from pymoo_wsn.io.scenarios.layout import Layout, Sensors
+from pymoo_wsn.io.scenarios.scenario_file import (
+    EVENT_OPTIONS,
+    FADING,
+    PROBLEM_OPTIONS,
+    RADIO_COSTS,
+    RELIABILITIES,
+    overridden,
+    read_scenario_file,
+)
+from pymoo_wsn.io.scenarios.site import SENSING_MODELS, Site, unused_ids
+from pymoo_wsn.model import checks
+from pymoo_wsn.model.radio import Radio
+from pymoo_wsn.model.reliability import coverage_degree
+from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.sensing import Sensing
+
+Settings = Mapping[str, Any]
+
+
+def load_site(source: Any = None, *, add: int | None = None, **overrides: Any) -> Site:
+    """Read a site as the command line does.
+
+    Args:
+        source: A catalog name, a scenario TOML file, a node file, a DataFrame of nodes, or None.
+        add: How many new sensors to place.
+        overrides: The flat settings of docs/scenario-files.md, such as `field`, `radius`, `sink`
+            or `crs`. One that is None counts as not given.
+    """
+    given = {"new": add} | overrides
+    return site_of(source, {name: value for name, value in given.items() if value is not None})
+
+
+def get_problem(name: str | os.PathLike[str], seed: int | None = None, **overrides: Any) -> Any:
+    """The pymoo problem of a catalog entry or a scenario file.
+
+    Args:
+        name: A catalog name, or the path of a scenario TOML file.
+        seed: Draws the random layout; by default the file's own seed, else 0.
+        overrides: Flat settings, such as ``mobile=40``, ``radius=7``, ``size=100`` or
+            ``objectives=("coverage",)``. None takes a setting away.
+
+    Example:
+        >>> problem = get_problem("relocation", seed=1, mobile=50)
+    """
+    return site_of(name, overrides if seed is None else {**overrides, "seed": seed}).problem()
+
+
+def site_of(source: Any, overrides: Settings) -> Site:
+    """As `load_site`, but an override of None takes that setting away."""
+    settings = overridden(_settings_of(source), overrides)
+    seed = checks.whole("seed", settings.get("seed", 0))
+    new = checks.whole("The number of new sensors", settings.get("new", 0), 0, checks.MAX_SENSORS)
+    layout = Layout(settings)
+    rng = np.random.default_rng(seed)
+    sensors = layout.sensors(rng, default_mobile=new == 0)
+    sensors = dataclasses.replace(sensors, radius=_radii(settings, sensors, new, layout.notes))
+    ids = sensors.ids + unused_ids("new", new, sensors.ids)
+    working = _working(settings.get("failed", ()), sensors.ids, new, layout.notes)
+    placed = working[: len(sensors.ids)]
+    _check_reach(layout, sensors, placed, settings.get("max_move"))
+    scenario = Scenario(
+        layout.field,
+        _sensing(settings, sensors.radius[working]),
+        stationary=sensors.xy[placed & ~sensors.mobile],
+        mobile=sensors.xy[placed & sensors.mobile],
+        new=new,
+        k=_degree(settings),
+        radio=_radio(settings, layout),
+        max_move=settings.get("max_move"),
+    )
+    # Streams of their own, so that more sensors do not move the events.
+    events = layout.events(np.random.default_rng([seed, 1]))
+    options = _options(settings, len(scenario.mobile), np.random.default_rng([seed, 2]))
+    kept = tuple(name for name, works in zip(ids, working, strict=True) if works)
+    return Site(scenario, kept, layout.projection, tuple(layout.notes), options, events)
+
+
+def _settings_of(source: Any) -> dict[str, Any]:
+    if source is None:
+        return {}
+    if not isinstance(source, str | os.PathLike):
+        return {"nodes": source}
+    entries = catalog.paths()
+    path = Path(source)
+    if isinstance(source, str) and source in entries and not os.path.isfile(path):
+        path = entries[source]
+    if path.suffix.lower() == ".toml":
+        return read_scenario_file(path)
+    if not os.path.exists(path) and path.name == str(source) and not path.suffix[1:].isalpha():
+        nearest = difflib.get_close_matches(path.name.lower(), entries, n=1)
+        hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+        raise ValueError(
+            f"{path.name!r} is neither a file nor a catalog name.{hint} "
+            "`pymoo-wsn list` shows the catalog."
+        )
+    return {"nodes": path}
+
+
+def _radii(settings: Settings, sensors: Sensors, new: int, notes: list[str]) -> checks.Floats:
+    """One radius a sensor, new ones included: a node file's own, else the setting."""
+    radii = np.append(sensors.radius, np.full(new, np.nan))
+    own = ~np.isnan(radii)
+    if len(radii) == 0:
+        raise ValueError("There are no sensors; give a node file, or new sensors with --add N.")
+    if "radius" in settings:
+        given = Sensing(settings["radius"]).radius
+        if np.ndim(given) and np.size(given) != len(radii):
+            raise ValueError(
+                f"radius has {np.size(given)} values for {len(radii)} sensors; give one number, "
+                "or one a sensor in the order stationary, mobile, new."
+            )
+        if own.any():
+            notes.append(
+                f"{own.sum()} sensors keep the radius that their file gives; --radius applies only "
+                "to any others."
+            )
+        return np.where(own, radii, given)
+    if not own.any():
+        raise ValueError("No sensing radius is given; give --radius in metres.")
+    if not own[: len(sensors.ids)].all():
+        raise ValueError(
+            f"Node {sensors.ids[np.argmin(own)]!r} has no radius; fill it in, or give --radius "
+            "for all that have none."
+        )
+    if new and np.ptp(radii[own]) > 0:
+        raise ValueError("The nodes' radii differ; give that of the new sensors with --radius.")
+    return np.where(own, radii, radii[0])
+
+
+def _working(failed: Any, ids: tuple[str, ...], new: int, notes: list[str]) -> Any:
+    """For each sensor, whether it is not among the failed."""
+    if not isinstance(failed, list | tuple | set):
+        failed = [failed] if failed in ids else str(failed).split(",")
+    names = dict.fromkeys(str(name).strip() for name in failed if str(name).strip())
+    known = set(ids)
+    for name in names:
+        if name not in known:
+            nearest = difflib.get_close_matches(name, ids[:10_000], n=3) or ids[:3]
+            raise ValueError(
+                f"--failed names {name!r}, which is no node's id; ids are matched as typed, "
+                f"such as {', '.join(map(repr, nearest))}."
+            )
+    if names:
+        notes.append(f"Left out as failed: {', '.join(names)}.")
+    return np.array([name not in names for name in ids] + [True] * new, dtype=bool)
+
+
+def _check_reach(layout: Layout, sensors: Sensors, working: Any, max_move: Any) -> None:
+    """The scenario's own check, but by id rather than by index."""
+    moving = np.flatnonzero(sensors.mobile & working)
+    if max_move is None or len(moving) == 0:
+        return
+    gaps = layout.gaps(sensors.xy[moving])
+    if gaps.max() > checks.positive("max_move", max_move):
+        raise ValueError(
+            f"Node {sensors.ids[moving[gaps.argmax()]]!r} is {gaps.max():,.1f} m outside the "
+            f"field, farther than it may move ({max_move:g} m); raise --max-move, or make that "
+            "node stationary."
+        )
+
+
+def _sensing(settings: Settings, radii: checks.Floats) -> Sensing:
+    model = settings.get("sensing", "disc")
+    kind = SENSING_MODELS[checks.choice("sensing model", model, SENSING_MODELS)]
+    fading = {name: settings[name] for name in FADING if name in settings}
+    if model == "probabilistic" and "uncertainty" not in fading:
+        raise ValueError("Probabilistic sensing needs an uncertainty; give it in metres.")
+    if model != "probabilistic" and fading:
+        raise ValueError(
+            f"{next(iter(fading))} belongs to probabilistic sensing, but the model is {model}; "
+            "choose that model or leave it out."
+        )
+    if len(radii) == 0:
+        raise ValueError("Every sensor has failed; give new ones with --add N.")
+    return kind(radii if np.ptp(radii) else float(radii[0]), **fading)
+
+
+def _degree(settings: Settings) -> int:
+    given = [settings[name] for name in RELIABILITIES if name in settings]
+    if not given:
+        return settings.get("k", 1)
+    if len(given) == 1 or "k" in settings:
+        raise ValueError("Give either k, or both sensor_reliability and required_reliability.")
+    return coverage_degree(*given)
+
+
+def _radio(settings: Settings, layout: Layout) -> Radio | None:
+    if "sink" not in settings and "radio_range" not in settings:
+        return None
+    costs = {name: settings[name] for name in RADIO_COSTS if name in settings}
+    sink = layout.sink(settings["sink"]) if "sink" in settings else None
+    return Radio(sink, range=settings.get("radio_range"), **costs)
+
+
+def _options(settings: Settings, n_mobile: int, rng: np.random.Generator) -> dict[str, Any]:
+    has_events = "events" in settings
+    for name in PROBLEM_OPTIONS if has_events else EVENT_OPTIONS:
+        if name in settings:
+            raise ValueError(
+                f"{name} does not apply to a scenario {'with' if has_events else 'without'} "
+                "events; leave it out."
+            )
+    options = {name: settings[name] for name in PROBLEM_OPTIONS + EVENT_OPTIONS if name in settings}
+    if isinstance(options.get("objectives"), str):
+        options["objectives"] = [name.strip() for name in options["objectives"].split(",")]
+    if not isinstance(options.get("connected", False), bool):
+        raise ValueError(f"connected is {options['connected']!r}; give true or false.")
+    battery = options.get("battery")
+    if isinstance(battery, Mapping):
+        if set(battery) != {"low", "high"}:
+            raise ValueError(f"battery is {battery!r}; give joules, or {{low = ..., high = ...}}.")
+        low = checks.number("battery's low", battery["low"], 0)
+        high = checks.number("battery's high", battery["high"], low)
+        options["battery"] = rng.uniform(low, high, n_mobile).tolist()
+    return options

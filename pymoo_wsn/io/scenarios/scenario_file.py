@@ -1,0 +1,148 @@
+"""The scenario TOML format, read into the flat settings that also serve as overrides."""
+
+import difflib
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pymoo_wsn.io.fields import SIZE
+from pymoo_wsn.io.text import read_text
+
+VERSION = 1
+
+FADING = ("uncertainty", "threshold", "alpha1", "alpha2", "beta1", "beta2")
+RELIABILITIES = ("sensor_reliability", "required_reliability")
+RADIO_COSTS = ("electronics", "amplifier", "exponent")
+PROBLEM_OPTIONS = ("objectives", "movement", "min_coverage", "connected", "grid")
+EVENT_OPTIONS = ("demand", "battery", "move_cost")
+TABLE_OPTIONS = ("columns", "sheet", "encoding", "decimal")
+
+
+def _same(*names: str) -> dict[str, str]:
+    return {name: name for name in names}
+
+
+# For each table of the file, its keys and the setting that each one gives.
+TABLES = {
+    "": _same("description", "seed", "k", "max_move", "crs", *RELIABILITIES),
+    "field": {"polygon": "field", "file": "field"}
+    | _same("size", "width", "height", "feature", "obstacles", "preferred"),
+    "sensing": {"model": "sensing"} | _same("radius", *FADING),
+    "sensors": {"file": "nodes"} | _same("stationary", "mobile", "new", "failed", *TABLE_OPTIONS),
+    "radio": {"range": "radio_range"} | _same("sink", *RADIO_COSTS),
+    "problem": _same(*PROBLEM_OPTIONS),
+    "events": {"positions": "events"} | _same(*EVENT_OPTIONS),
+}
+SETTINGS = tuple(dict.fromkeys(name for keys in TABLES.values() for name in keys.values()))
+_FILE_SETTINGS = ("field", "obstacles", "preferred", "nodes", "stationary", "mobile", "events")
+
+
+def read_scenario_file(path: Path) -> dict[str, Any]:
+    """The flat settings of a scenario file, whose file names are relative to it."""
+    try:
+        document = tomllib.loads(read_text(path, max_bytes=10_000_000).content)
+    except tomllib.TOMLDecodeError as error:
+        raise ValueError(f"{path} is not valid TOML: {error}.") from None
+    except RecursionError:
+        raise ValueError(f"{path} nests too deeply to be a scenario file.") from None
+    try:
+        _check_version(document.pop("version", None))
+        settings = _flatten(document)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    return anchored(settings, path.parent)
+
+
+def anchored(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """`settings` with their file names taken as relative to `folder`."""
+    return {
+        name: _beside(folder, value) if name in _FILE_SETTINGS else value
+        for name, value in settings.items()
+    }
+
+
+def overridden(settings: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """`settings` with `overrides`, less what those displace; None takes a setting away."""
+    for name in overrides:
+        if name not in SETTINGS:
+            raise ValueError(
+                f"Unknown setting {name!r}.{_nearest(name, SETTINGS)} "
+                f"Choose from: {', '.join(SETTINGS)}."
+            )
+    merged = dict(settings)
+    given = {name for name, value in overrides.items() if value is not None}
+    displaced: list[str] = []
+    if given & {"width", "height"} and "size" in merged:
+        merged["width"] = merged["height"] = merged.pop("size")
+    if given & {"width", "height", "size"}:
+        displaced += ["field", "feature"]
+    if given & {"field", "size"}:
+        displaced += ["size", "width", "height", "feature"]
+    if "k" in given:
+        displaced += RELIABILITIES
+    if given & set(RELIABILITIES):
+        displaced += ["k"]
+    if "sensing" in given and overrides["sensing"] != "probabilistic":
+        displaced += FADING
+    merged = {name: value for name, value in merged.items() if name not in displaced}
+    return {name: value for name, value in {**merged, **overrides}.items() if value is not None}
+
+
+def _check_version(version: Any) -> None:
+    if version is None:
+        raise ValueError(f"there is no version; begin the file with: version = {VERSION}")
+    if type(version) is not int or version < 1:
+        raise ValueError(f"version is {version!r}; write: version = {VERSION}")
+    if version > VERSION:
+        raise ValueError(
+            f"the format is version {version}, and this release reads up to {VERSION}; "
+            "upgrade pymoo-wsn."
+        )
+
+
+def _flatten(document: dict[str, Any]) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    for name, content in document.items():
+        if not name or name not in TABLES:
+            settings[_setting("", name)] = content
+            continue
+        if not isinstance(content, dict):
+            raise ValueError(
+                f"{name} must be a table; write [{name}] and under it its keys: "
+                f"{', '.join(TABLES[name])}."
+            )
+        for key, value in content.items():
+            setting = _setting(name, key)
+            if setting in settings:
+                raise ValueError("[field] has both polygon and file; keep one.")
+            settings[setting] = value
+    return settings
+
+
+def _setting(table: str, key: str) -> str:
+    known = list(TABLES[table]) + ([] if table else [name for name in TABLES if name])
+    if key in TABLES[table]:
+        return TABLES[table][key]
+    homes = [name for name, keys in TABLES.items() if key in keys]
+    if key == "version" or homes == [""]:
+        hint = " It belongs at the top, before any [table]."
+    else:
+        hint = f" It belongs under [{homes[0]}]." if homes else _nearest(key, known)
+    place = f" in [{table}]" if table else ""
+    raise ValueError(f"unknown key {key!r}{place}.{hint} Known here: {', '.join(known)}.")
+
+
+def _nearest(name: str, known: Any) -> str:
+    matches = difflib.get_close_matches(name.lower(), known, n=1)
+    return f" Did you mean {matches[0]!r}?" if matches else ""
+
+
+def _beside(folder: Path, value: Any) -> Any:
+    if isinstance(value, str) and not SIZE.fullmatch(value):
+        return str(folder / value.replace("\\", "/"))
+    if isinstance(value, dict) and isinstance(value.get("file"), str):
+        return value | {"file": _beside(folder, value["file"])}
+    if isinstance(value, list):
+        return [item if isinstance(item, list) else _beside(folder, item) for item in value]
+    return value

@@ -1,0 +1,127 @@
+"""A scenario together with what its files said about it."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from shapely.geometry import mapping, shape
+
+from pymoo_wsn.io.geo.projection import Projection
+from pymoo_wsn.model import checks
+from pymoo_wsn.model.field import Field
+from pymoo_wsn.model.radio import Radio
+from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.sensing import Disc, Probabilistic, Square
+
+SENSING_MODELS = {"disc": Disc, "square": Square, "probabilistic": Probabilistic}
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """What `load_site` understood.
+
+    Args:
+        ids: One a sensor, in the scenario's order, new ones included. By default 1, 2, 3...
+        projection: The way back to the input's coordinates; None for plain metres.
+        notes: Lines that tell the user how the input was read.
+        options: Keywords for the problem.
+        events: (e, 2) positions in metres, which make the problem one of event coverage.
+    """
+
+    scenario: Scenario
+    ids: tuple[str, ...] = ()
+    projection: Projection | None = None
+    notes: tuple[str, ...] = ()
+    options: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    events: checks.Floats | None = None
+
+    def __post_init__(self) -> None:
+        count = self.scenario.n_sensors
+        ids = tuple(self.ids) or tuple(str(number + 1) for number in range(count))
+        if len(ids) != count:
+            raise ValueError(f"There are {len(ids)} ids for {count} sensors; give one a sensor.")
+        object.__setattr__(self, "ids", ids)
+
+    def problem(self, **overrides: Any) -> Any:
+        """The pymoo problem; `overrides` replace the scenario file's problem options."""
+        options = {**self.options, **overrides}
+        if self.events is not None:
+            from pymoo_wsn.problems.events import EventCoverageProblem
+
+            return EventCoverageProblem(self.scenario, self.events, **options)
+        from pymoo_wsn.problems.deployment import DeploymentProblem
+
+        return DeploymentProblem(self.scenario, **options)
+
+    def with_new(self, count: int, radius: float | None = None) -> Self:
+        """The same site with `count` new sensors, of `radius` or else that of its last sensor."""
+        old = self.scenario
+        placed = old.n_sensors - old.new
+        sensing = old.sensing
+        if radius is not None or np.ndim(sensing.radius):
+            added = np.full(checks.whole("new", count), radius or old.radii[-1])
+            sensing = dataclasses.replace(sensing, radius=np.append(old.radii[:placed], added))
+        scenario = dataclasses.replace(old, sensing=sensing, new=count)
+        ids = self.ids[:placed]
+        return dataclasses.replace(self, scenario=scenario, ids=ids + unused_ids("new", count, ids))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON values that refer to no file."""
+        scenario = self.scenario
+        model = next(k for k, kind in SENSING_MODELS.items() if isinstance(scenario.sensing, kind))
+        return _plain(
+            {
+                "field": mapping(scenario.field.polygon),
+                "preferred": [[mapping(area), weight] for area, weight in scenario.field.preferred],
+                "sensing": {"model": model, **dataclasses.asdict(scenario.sensing)},
+                "stationary": scenario.stationary,
+                "mobile": scenario.mobile,
+                "new": scenario.new,
+                "k": scenario.k,
+                "radio": scenario.radio and dataclasses.asdict(scenario.radio),
+                "max_move": scenario.max_move,
+                "ids": self.ids,
+                "projection": self.projection and dataclasses.asdict(self.projection),
+                "notes": self.notes,
+                "options": self.options,
+                "events": self.events,
+            }
+        )
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        """The inverse of `to_dict`."""
+        sensing = dict(stored["sensing"])
+        preferred = [(shape(area), weight) for area, weight in stored["preferred"]]
+        scenario = Scenario(
+            Field(shape(stored["field"]), preferred),
+            SENSING_MODELS[sensing.pop("model")](**sensing),
+            radio=stored["radio"] and Radio(**stored["radio"]),
+            **{key: stored[key] for key in ("stationary", "mobile", "new", "k", "max_move")},
+        )
+        projection = stored["projection"]
+        if projection is not None:
+            centre = projection["centre"]
+            projection = Projection(projection["crs"], centre and tuple(centre))
+        events = None if stored["events"] is None else checks.points("events", stored["events"])
+        ids, notes = tuple(stored["ids"]), tuple(stored["notes"])
+        return cls(scenario, ids, projection, notes, dict(stored["options"]), events)
+
+
+def unused_ids(prefix: str, count: int, taken: tuple[str, ...]) -> tuple[str, ...]:
+    """`count` ids of the form prefix-1, prefix-2... that are not among `taken`."""
+    used = set(taken)
+    candidates = (f"{prefix}-{number + 1}" for number in range(count + len(used)))
+    return tuple(name for name in candidates if name not in used)[:count]
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value

@@ -1,0 +1,53 @@
+"""A plan that is read back as nodes. Its columns name no unit, so that is found elsewhere."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from pymoo_wsn.io.geo.projection import GRID_TOLERANCE, LONLAT, PLAIN, is_geographic, known_crs
+from pymoo_wsn.io.tabular.tables import Table
+from pymoo_wsn.model.checks import Floats
+
+MOVE_COLUMNS = ("x", "y", "target_x", "target_y", "distance")
+
+
+def is_plan(table: Table) -> bool:
+    """Whether a table has the columns of plan.csv."""
+    return set(table.header or ()) >= {"id", *MOVE_COLUMNS}
+
+
+def plan_crs(table: Table, moves: Floats, given: str | None) -> str | None:
+    """The coordinate system of a plan with `moves` in MOVE_COLUMNS; None leaves it to `given`."""
+    if given is None and (recorded := _recorded_crs(table)):
+        table.notes.append(f"The coordinate system of {table.name} is that of its run.json.")
+        return recorded
+    # Distances are metres, so they show how long the coordinates' unit is.
+    x, y, target_x, target_y, distance = moves[moves[:, -1] > 0.1].T
+    if len(distance) == 0:
+        return None
+    unit = np.median(distance / np.hypot(target_x - x, target_y - y).clip(1e-12))
+    if 1000 < unit < 120_000:
+        return given if is_geographic(given) else LONLAT
+    # Moves of a metre or less may have been rounded in a spreadsheet.
+    if given is None and abs(unit - 1) > GRID_TOLERANCE + 0.02 / np.median(distance):
+        raise ValueError(
+            f"By its distances, {table.name} is a plan in units of {unit:.3g} m; give --crs the "
+            "system that it was made in, or --crs local to take its coordinates as metres."
+        )
+    return None
+
+
+def _recorded_crs(table: Table) -> str | None:
+    path = Path(table.name)
+    if path.name != "plan.csv":
+        return None
+    try:
+        site = json.loads(path.with_name("run.json").read_bytes())["scenario"]
+        ids = set(table.column((table.header or []).index("id")))
+        # Rows may have been taken out, but a plan with other ids is of another run.
+        if not {name.lstrip("'") for name in ids} <= {name.lstrip("'") for name in site["ids"]}:
+            return None
+        return known_crs(site["projection"]["crs"]) if site["projection"] else PLAIN
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return None
