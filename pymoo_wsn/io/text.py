@@ -3,6 +3,9 @@
 import codecs
 import re
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,6 +28,7 @@ _NOT_WESTERN = re.compile(
     rb"[\x80-\xff]{3}|[^\x00-\x80\x91-\x97\x9c\xa0\xaa\xb0\xb2\xb4\xb5\xba\xc0-\xff]"
 )
 _SAMPLE_BYTES = 100_000
+_OPENED: ContextVar[list[Path] | None] = ContextVar("opened", default=None)
 
 
 class Text(NamedTuple):
@@ -32,6 +36,24 @@ class Text(NamedTuple):
 
     content: str
     guessed: str | None
+
+
+@contextmanager
+def recording() -> Iterator[list[Path]]:
+    """Collects the absolute path of each file that is read inside the block, once."""
+    opened: list[Path] = []
+    token = _OPENED.set(opened)
+    try:
+        yield opened
+    finally:
+        _OPENED.reset(token)
+
+
+def record(path: Path) -> None:
+    """Count a file among the inputs, although another library opens it."""
+    opened = _OPENED.get()
+    if opened is not None and path.resolve() not in opened:
+        opened.append(path.resolve())
 
 
 def check_file(path: Path, max_bytes: int = MAX_FILE_BYTES) -> None:
@@ -49,6 +71,7 @@ def check_file(path: Path, max_bytes: int = MAX_FILE_BYTES) -> None:
             f"{path} is {size / 1e6:,.0f} MB, past the limit of {max_bytes / 1e6:,.0f} MB; "
             "export only the rows and columns of the site."
         )
+    record(path)
 
 
 def head(path: Path) -> bytes:

@@ -152,6 +152,7 @@ def shapefile_features(path: Path, file: Path) -> list[Feature]:
     for suffix in (".shx", ".dbf"):
         if suffix not in siblings:
             raise ValueError(f"{path} lacks its {suffix} file; keep a Shapefile's parts together.")
+    for suffix in siblings.keys() & {".shx", ".dbf", ".prj", ".cpg"}:
         text.check_file(siblings[suffix])
     return gdal_features(path, file)
 

@@ -21,6 +21,7 @@ from pymoo_wsn.io.scenarios.scenario_file import (
     read_scenario_file,
 )
 from pymoo_wsn.io.scenarios.site import SENSING_MODELS, Site, unused_ids
+from pymoo_wsn.io.text import recording
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.radio import Radio
 from pymoo_wsn.model.reliability import coverage_degree
@@ -60,7 +61,13 @@ def get_problem(name: str | os.PathLike[str], seed: int | None = None, **overrid
 
 def site_of(source: Any, overrides: Settings) -> Site:
     """As `load_site`, but an override of None takes that setting away."""
-    settings = overridden(_settings_of(source), overrides)
+    with recording() as opened:
+        site = _site(overridden(_settings_of(source), overrides))
+    # What was unpacked from an archive is gone by now.
+    return dataclasses.replace(site, inputs=tuple(path for path in opened if path.exists()))
+
+
+def _site(settings: Settings) -> Site:
     seed = checks.whole("seed", settings.get("seed", 0))
     new = checks.whole("The number of new sensors", settings.get("new", 0), 0, checks.MAX_SENSORS)
     layout = Layout(settings)

@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -28,6 +29,7 @@ class Site:
         notes: Lines that tell the user how the input was read.
         options: Keywords for the problem.
         events: (e, 2) positions in metres, which make the problem one of event coverage.
+        inputs: The absolute path of every file that was read. It is not stored in a result.
     """
 
     scenario: Scenario
@@ -36,6 +38,7 @@ class Site:
     notes: tuple[str, ...] = ()
     options: Mapping[str, Any] = dataclasses.field(default_factory=dict)
     events: checks.Floats | None = None
+    inputs: tuple[Path, ...] = ()
 
     def __post_init__(self) -> None:
         count = self.scenario.n_sensors

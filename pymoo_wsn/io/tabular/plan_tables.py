@@ -7,6 +7,7 @@ import numpy as np
 
 from pymoo_wsn.io.geo.projection import GRID_TOLERANCE, LONLAT, PLAIN, is_geographic, known_crs
 from pymoo_wsn.io.tabular.tables import Table
+from pymoo_wsn.io.text import read_bytes
 from pymoo_wsn.model.checks import Floats
 
 MOVE_COLUMNS = ("x", "y", "target_x", "target_y", "distance")
@@ -43,7 +44,7 @@ def _recorded_crs(table: Table) -> str | None:
     if path.name != "plan.csv":
         return None
     try:
-        site = json.loads(path.with_name("run.json").read_bytes())["scenario"]
+        site = json.loads(read_bytes(path.with_name("run.json")))["scenario"]
         ids = set(table.column((table.header or []).index("id")))
         # Rows may have been taken out, but a plan with other ids is of another run.
         if not {name.lstrip("'") for name in ids} <= {name.lstrip("'") for name in site["ids"]}:
