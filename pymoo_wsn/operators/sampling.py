@@ -1,13 +1,86 @@
 """First populations."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
 from pymoo.core.sampling import Sampling
 
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.problems.base import SensorProblem
+
+WarmStart: TypeAlias = ArrayLike | Individual | Population | Sampling
+
+
+def warm_start(
+    problem: SensorProblem, sampling: WarmStart, random_state: np.random.Generator, n: int
+) -> Floats:
+    """The layouts that an algorithm's `sampling` argument stands for, checked and repaired.
+
+    Args:
+        problem: The problem to be solved.
+        sampling: One solution (n_var,), several (m, n_var), the positions (n_free, 2) of the
+            mobile and new sensors or a stack of them, a pymoo Individual or Population, or a
+            pymoo Sampling. Stored objective values are not used.
+        random_state: The run's generator. Only a Sampling draws from it.
+        n: How many layouts a Sampling draws. Given layouts are all returned, however many.
+
+    Returns:
+        A new (m, n_var) array with at least one row.
+
+    Raises:
+        ValueError: If `sampling` is none of these, or does not fit the problem.
+    """
+    given: Any = sampling
+    if isinstance(given, type):
+        name = given.__name__
+        raise ValueError(f"sampling is the class {name}; give an instance of it, as in {name}().")
+    if isinstance(given, Sampling):
+        given = given(problem, n, random_state=random_state)
+    if isinstance(given, Population | Individual):
+        given = given.get("X")
+    elif hasattr(given, "columns"):
+        given = checks.points("sampling", given)
+    elif hasattr(given, "X"):
+        raise ValueError(f"sampling is a {type(given).__name__}; give its X.")
+    rows = _as_rows(problem, checks.floats("sampling", given))
+    for row, column in np.argwhere(~(np.abs(rows) <= checks.MAX_METRES)):
+        raise ValueError(
+            f"Value {column} of layout {row} in sampling is {rows[row, column]}; "
+            "give finite coordinates in metres."
+        )
+    _check_frame(problem, rows)
+    return problem.repair(rows)
+
+
+def _as_rows(problem: SensorProblem, array: Floats) -> Floats:
+    n_var, n_free = problem.n_var, problem.scenario.n_free
+    is_rows = array.ndim in (1, 2) and array.shape[-1] == n_var
+    is_positions = array.ndim in (2, 3) and array.shape[-2:] == (n_free, 2) and n_var == 2 * n_free
+    if not (array.size and (is_rows or is_positions)):
+        raise ValueError(
+            f"sampling has shape {array.shape}; give one solution ({n_var},), several "
+            f"(n, {n_var}), or the positions ({n_free}, 2) of the mobile and new sensors, "
+            "without the stationary ones."
+        )
+    return array.reshape(-1, n_var)
+
+
+def _check_frame(problem: SensorProblem, rows: Floats) -> None:
+    """Repair would heap a layout in other units or coordinates at one corner of the field."""
+    low, high = np.reshape(problem.scenario.field.bounds, (2, 2))
+    margin = (high - low).max()
+    points = rows[:, : 2 * problem.scenario.n_free].reshape(len(rows), -1, 2)
+    starts = np.concatenate([[low, high], problem.scenario.mobile])
+    near = (points >= starts.min(axis=0) - margin) & (points <= starts.max(axis=0) + margin)
+    for row in np.flatnonzero(~near.all(axis=2).any(axis=1)):
+        raise ValueError(
+            f"Every sensor of layout {row} in sampling is far outside the field; give metres in "
+            f"the scenario's own coordinates, from {low.tolist()} to {high.tolist()}."
+        )
 
 
 def sample_around_start(

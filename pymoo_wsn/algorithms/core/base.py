@@ -2,7 +2,7 @@
 
 import math
 import time
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Unpack
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
@@ -14,7 +14,12 @@ from pymoo_wsn.algorithms.core.archive import Archive, violation_of
 from pymoo_wsn.algorithms.core.budget import Limits, limits_of
 from pymoo_wsn.algorithms.core.knee import knee_of
 from pymoo_wsn.algorithms.core.output import FrontOutput
-from pymoo_wsn.algorithms.core.parameters import check_parameters, check_run_options
+from pymoo_wsn.algorithms.core.parameters import (
+    RunOptions,
+    check_parameters,
+    check_run_options,
+    publish_signature,
+)
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.problems.base import SensorProblem
@@ -40,10 +45,18 @@ class ArchiveAlgorithm(Algorithm):
     """
 
     problem_type: ClassVar[type[SensorProblem]] = DeploymentProblem
+    # Why `sampling` has no meaning here, and what to do instead; for the message that refuses it.
+    no_warm_start: ClassVar[str | None] = None
 
-    def __init__(self, archive_size: int = 200, **kwargs: Any) -> None:
-        check_parameters(type(self), kwargs)
-        super().__init__(**{"output": FrontOutput(), **kwargs})
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        publish_signature(cls)
+
+    def __init__(self, archive_size: int = 200, **options: Unpack[RunOptions]) -> None:
+        check_parameters(type(self), options)
+        super().__init__(**options)
+        if self.output is None:
+            self.output: Any = FrontOutput()
         self.archive_size = checks.whole("archive_size", archive_size, 1)
         self.front: Archive = None  # type: ignore[assignment]
         self._limits = Limits()

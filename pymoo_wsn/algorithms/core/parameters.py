@@ -1,41 +1,113 @@
-"""Refuses the keywords that pymoo would swallow."""
+"""Real signatures for algorithms, and the refusal of keywords that pymoo would swallow.
+
+A constructor names its own parameters and ends with ``**options: Unpack[RunOptions]``.
+`publish_signature` then spells those options out for `inspect.signature` and `help`.
+"""
 
 import inspect
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
+from typing import Any, TypedDict
 
 from pymoo.core.algorithm import Algorithm
 
 from pymoo_wsn.model import checks
 
 
+class RunOptions(TypedDict, total=False):
+    """pymoo's options of a run, which a constructor takes as well as `minimize`."""
+
+    termination: Any
+    seed: int | None
+    verbose: bool
+    callback: Callable[[Any], Any] | None
+    save_history: bool
+    return_least_infeasible: bool
+    output: Any
+    display: Any
+    evaluator: Any
+
+
+_DESCRIPTIONS = {
+    "termination": 'When the run ends, such as ``("n_eval", 5000)``. Each algorithm has a default.',
+    "seed": "The seed of all random draws. The same seed repeats a run.",
+    "verbose": "Whether to print one line per generation.",
+    "callback": "A function that is called with the algorithm after each generation.",
+    "save_history": "Whether `res.history` keeps a copy of the algorithm from each generation.",
+    "return_least_infeasible": "Whether to return the nearest miss when nothing is feasible.",
+    "output": "A pymoo `Output`, which chooses the columns that `verbose` prints.",
+    "display": "A pymoo `Display`, which prints them.",
+    "evaluator": "A pymoo `Evaluator`, whose `n_eval` counts the evaluations.",
+}
+_KEYWORD_ONLY = inspect.Parameter.KEYWORD_ONLY
+_VAR_KEYWORD = inspect.Parameter.VAR_KEYWORD
+
+
+def publish_signature(kind: type) -> None:
+    """Replace the constructor's ``**options`` with the keywords that it passes on.
+
+    pymoo's run options also join the ``Args:`` section of the class's docstring.
+    """
+    constructor = vars(kind).get("__init__")
+    if not inspect.isfunction(constructor):
+        return
+    signature = inspect.signature(constructor)
+    own = [p for p in signature.parameters.values() if p.kind is not _VAR_KEYWORD]
+    passed_on = [
+        parameter.replace(kind=_KEYWORD_ONLY)
+        for name, parameter in _parameters_of(kind).items()
+        if name not in signature.parameters
+    ]
+    vars(constructor)["__signature__"] = signature.replace(parameters=own + passed_on)
+    if kind.__doc__:
+        lines = "".join(
+            f"    {p.name}: {_DESCRIPTIONS[p.name]}\n" for p in passed_on if p.name in _DESCRIPTIONS
+        )
+        text = inspect.cleandoc(kind.__doc__) + "\n"
+        kind.__doc__ = re.sub(
+            r"(?m)^Args:\n(?: .*\n)+", lambda args: args[0] + lines, text, count=1
+        )
+
+
 def check_parameters(kind: type, given: Iterable[str]) -> None:
-    """For the keywords of a constructor."""
+    """Refuse the keywords that the constructor of `kind` does not take."""
     for name in given:
-        checks.choice(f"{kind.__name__} parameter", name, _parameters_of(kind))
+        known = _parameters_of(kind)
+        reason = getattr(kind, "no_warm_start", None)
+        if name == "sampling" and name not in known and reason:
+            raise ValueError(f"{kind.__name__} takes no warm start (sampling): {reason}")
+        checks.choice(f"{kind.__name__} parameter", name, known)
 
 
 def check_run_options(kind: type, given: Iterable[str]) -> None:
-    """For the keywords of `minimize`, which pymoo sets as attributes, unchecked."""
+    """Refuse unknown keywords of `minimize`, which pymoo would set as attributes."""
+    options = [*RunOptions.__annotations__, "progress"]
     for name in given:
-        options = _parameters_of(Algorithm)
         if name not in options and name in _parameters_of(kind):
             raise ValueError(f"{name} is a parameter; give it to {kind.__name__}(...).")
-        checks.choice("option of minimize", name, [*options, "progress"])
+        checks.choice("option of minimize", name, options)
 
 
-def _parameters_of(kind: type) -> list[str]:
+def _parameters_of(kind: type) -> dict[str, inspect.Parameter]:
     """What the constructors along the chain name, as far as they pass keywords on."""
-    names: list[str] = []
+    found: dict[str, inspect.Parameter] = {}
     for ancestor in kind.__mro__[:-1]:
         if "__init__" not in vars(ancestor):
             continue
         _, *parameters = inspect.signature(vars(ancestor)["__init__"]).parameters.values()
-        names += [p.name for p in parameters if p.kind is not p.VAR_KEYWORD]
-        if all(p.kind is not p.VAR_KEYWORD for p in parameters):
+        if ancestor is Algorithm and _is_ours(kind):
+            # Ours keep a `front`; pymoo's archive is lost in a pickle and truncates unseeded.
+            named = {p.name: p for p in parameters}
+            parameters = [
+                named[name].replace(annotation=annotation)
+                for name, annotation in RunOptions.__annotations__.items()
+            ]
+        for parameter in parameters:
+            if parameter.kind in (parameter.POSITIONAL_OR_KEYWORD, _KEYWORD_ONLY):
+                found.setdefault(parameter.name, parameter)
+        if all(p.kind is not _VAR_KEYWORD for p in parameters):
             break
-    # Ours keep a `front`; pymoo's archive is lost in a pickle and truncates without the seed.
-    unused = {"archive"} if kind is Algorithm or _is_ours(kind) else set()
-    return [name for name in dict.fromkeys(names) if name not in unused]
+    return found
 
 
 def _is_ours(kind: type) -> bool:
