@@ -1,4 +1,5 @@
 from .algorithms.front_tracer.tracer import FrontTracer as FrontTracer
+from .algorithms.function import FunctionAlgorithm as FunctionAlgorithm
 from .algorithms.jiang2008.ccea import CCEA as CCEA
 from .algorithms.jiang2008.dcc import DCC as DCC
 from .algorithms.kiani2023.bvfpso import BVFPSO as BVFPSO
