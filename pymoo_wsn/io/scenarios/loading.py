@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_wsn.io.scenarios import catalog
+from pymoo_wsn.io.scenarios import cases, catalog
 from pymoo_wsn.io.scenarios.layout import Layout, Sensors
 from pymoo_wsn.io.scenarios.scenario_file import (
     EVENT_OPTIONS,
@@ -61,8 +61,11 @@ def get_problem(name: str | os.PathLike[str], seed: int | None = None, **overrid
 
 def site_of(source: Any, overrides: Settings) -> Site:
     """As `load_site`, but an override of None takes that setting away."""
+    source, parameters = cases.split_source(source)
     with recording() as opened:
-        site = _site(overridden(_settings_of(source), overrides))
+        stated = _settings_of(source)
+        case, overrides = cases.chosen_case(stated.pop("cases", None), parameters, overrides)
+        site = _site(cases.with_kinds_spread(overridden(overridden(stated, case), overrides)))
     # What was unpacked from an archive is gone by now.
     return dataclasses.replace(site, inputs=tuple(path for path in opened if path.exists()))
 

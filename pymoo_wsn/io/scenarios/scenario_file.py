@@ -48,10 +48,14 @@ def read_scenario_file(path: Path) -> dict[str, Any]:
         raise ValueError(f"{path} nests too deeply to be a scenario file.") from None
     try:
         _check_version(document.pop("version", None))
+        cases = document.pop("cases", None)
         settings = _flatten(document)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-    return anchored(settings, path.parent)
+    for case in cases if isinstance(cases, list) else ():
+        if isinstance(case, dict) and isinstance(case.get("settings"), dict):
+            case["settings"] = anchored(case["settings"], path.parent)
+    return anchored(settings, path.parent) | ({} if cases is None else {"cases": cases})
 
 
 def anchored(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
