@@ -36,9 +36,17 @@ from .operators.matching import match_targets as match_targets
 from .operators.mutation import OneSensorMutation as OneSensorMutation
 from .operators.repair import DeploymentRepair as DeploymentRepair
 from .operators.sampling import StartSampling as StartSampling
+from .planning.planner import fewest_sensors as fewest_sensors
+from .planning.planner import optimize_site as optimize_site
+from .planning.questions import coverage_bound as coverage_bound
+from .planning.questions import network_health as network_health
+from .planning.result import Result as Result
+from .planning.result import read_result as read_result
 from .problems.deployment import DeploymentProblem as DeploymentProblem
 from .problems.events import EventCoverageProblem as EventCoverageProblem
 from .problems.objective import Objective as Objective
 from .report.figures import plot_deployment as plot_deployment
 from .report.figures import plot_front as plot_front
 from .study.runner import run_study as run_study
+
+__version__: str

@@ -6,7 +6,6 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 import pymoo_wsn as wsn
-from pymoo_wsn.io.results.result import Result
 from pymoo_wsn.io.scenarios.site import Site
 
 YARD = wsn.Field(
@@ -34,4 +33,4 @@ def result(scenario, steps=9, ids=(), projection=None, events=None, options=None
     costs = cdist(problem.start.reshape(-1, 2), lattice, "sqeuclidean")
     lattice = lattice[linear_sum_assignment(costs)[1]]
     X = problem.repair(np.linspace(problem.start, lattice.ravel(), steps))
-    return Result.of(site, problem, X, algorithm="lattice", seed=1, **details)
+    return wsn.Result.of(site, problem, X, algorithm="lattice", seed=1, **details)

@@ -29,7 +29,8 @@ def optimize(
     *,
     flags: SiteFlags,
     objectives: Annotated[
-        str | None, _goal("NAMES", "Of coverage,movement,energy; by default all that apply.")
+        list[str] | None,
+        _goal("NAMES", "Such as coverage,movement; by default all that apply. Repeatable."),
     ] = None,
     movement: Annotated[
         str | None, _goal("KIND", "How moves add up: rms (the default), mean, total or max.")
@@ -56,38 +57,51 @@ def optimize(
 ) -> None:
     """Find the front for a site, and write a plan."""
     from pymoo_wsn.cli import summary
-    from pymoo_wsn.planning import planner
-    from pymoo_wsn.planning.assessment import assess_outcome
-    from pymoo_wsn.planning.search import Control, Search
+    from pymoo_wsn.io.results.result_files import SIZING_FILES
+    from pymoo_wsn.planning.assessment import assess_result, assess_sizing
+    from pymoo_wsn.planning.planner import optimize_site
+    from pymoo_wsn.planning.search import Control
+    from pymoo_wsn.planning.sizing import NothingToPlace
+    from pymoo_wsn.report.folder import check_destination
 
     terminal.announce_compiling()
-    planner.check_destination(out, force, flags.auto, [source or "", *flags.files])
     site = flags.load(
         source,
         seed=seed,
-        objectives=objectives,
+        objectives=",".join(objectives) if objectives else None,
         movement=movement,
         min_coverage=min_coverage,
         connected=connected or None,
         grid=grid,
     )
-    name = planner.algorithm_for(site, algorithm)
-    search = Search(name, _parameters(settings or []), seed or 0, time, evaluations)
+    check_destination(out, force, SIZING_FILES if flags.auto else (), site.inputs)
+    parameters = _parameters(settings or [])
     say(summary.understood(site, flags.auto), err=as_json)
-    with terminal.progress_bar() as report:
-        control = Control(report)
+    with terminal.progress_bar() as show_progress:
+        control = Control(show_progress)
         with terminal.on_first_interrupt(control.stop):
-            title = Path(source or flags.field or "").name
-            outcome = planner.make_plan(site, search, control, flags.auto, title)
-            report("Writing the result", 1.0)
-            paths = outcome.write(out, force)
-            facts = assess_outcome(outcome)
-    if as_json:
-        say_json(facts | {"files": list(map(str, paths))})
-    else:
-        say(summary.of_outcome(outcome, facts, paths))
-    say(outcome.notes, err=True)
-    if control.stopped or not outcome.met:
+            try:
+                result = optimize_site(
+                    site,
+                    algorithm,
+                    add="auto" if flags.auto else None,
+                    evaluations=evaluations,
+                    seconds=time,
+                    seed=seed,
+                    parameters=parameters,
+                    progress=control,
+                    title=Path(source or flags.field or "").name,
+                )
+            except NothingToPlace as nothing:
+                facts, paths = assess_sizing(nothing.sizing), []
+                lines = summary.of_nothing_to_place(nothing.sizing)
+            else:
+                show_progress("Writing the result", 1.0)
+                facts = assess_result(result)
+                lines = summary.of_front(result, facts) + summary.of_plan(result, facts)
+                paths = result.save(out, force)
+    _report(facts, lines, paths, as_json)
+    if control.stopped or not facts["request_met"]:
         raise typer.Exit(terminal.INTERRUPTED if control.stopped else terminal.NOT_MET)
 
 
@@ -122,6 +136,10 @@ def pick(
         float | None, _choice("METRES", "The most movement, as front.csv counts it.")
     ] = None,
     max_energy: Annotated[float | None, _choice("J/BIT", "The most energy.")] = None,
+    limits: Annotated[
+        list[str] | None,
+        _choice("NAME=VALUE", "The worst value of a column of front.csv. Repeatable.", "--limit"),
+    ] = None,
     solution: Annotated[int | None, _choice("N", "A solution's number in front.csv.")] = None,
     out: Annotated[Path | None, _output("DIR", "Write a copy here; DIR stays as it is.")] = None,
     force: Force = False,
@@ -129,24 +147,21 @@ def pick(
 ) -> None:
     """Choose another solution of a result, with no new run."""
     from pymoo_wsn.cli import summary
-    from pymoo_wsn.io.results.result_files import read_result
     from pymoo_wsn.planning.assessment import assess_result
-    from pymoo_wsn.report.folder import write_choice, write_result
+    from pymoo_wsn.planning.result import read_result
 
     terminal.announce_compiling()
-    result = read_result(folder).choose(
-        solution, min_coverage=min_coverage, max_movement=max_movement, max_energy=max_energy
+    result = read_result(folder).pick(
+        solution,
+        min_coverage=min_coverage,
+        max_movement=max_movement,
+        max_energy=max_energy,
+        limits=_limits(limits or []),
     )
-    if out is None or out.resolve() == folder.resolve():
-        paths = write_choice(result, folder)
-    else:
-        paths = write_result(result, out, force)
     facts = assess_result(result)
-    if as_json:
-        say_json(facts | {"files": list(map(str, paths))})
-    else:
-        say(summary.of_plan(result, facts) + summary.of_files(paths))
-    say(result.notes, err=True)
+    lines = summary.of_plan(result, facts)
+    in_place = out is None or out.resolve() == folder.resolve()
+    _report(facts, lines, result.save(None if in_place else out, force), as_json)
 
 
 def list_names(as_json: AsJson = False) -> None:
@@ -163,6 +178,32 @@ def list_names(as_json: AsJson = False) -> None:
         say([f"{heading.title()}:", *(f"  {name:{width}}  {entries[name]}" for name in entries)])
 
 
+def _report(facts: dict[str, Any], lines: list[str], paths: list[Path], as_json: bool) -> None:
+    from pymoo_wsn.cli import summary
+
+    if as_json:
+        say_json(facts | {"files": list(map(str, paths))})
+    else:
+        say(lines + summary.of_files(paths))
+    say(facts["notes"], err=True)
+
+
+def _limits(settings: list[str]) -> dict[str, float]:
+    """NAME=VALUE pairs of numbers; a name may itself hold an equals sign."""
+    limits = {}
+    for setting in settings:
+        name, _, text = (part.strip() for part in setting.rpartition("="))
+        if name in limits:
+            raise ValueError(f"There are two limits on {name}; give one of them.")
+        try:
+            limits[name] = float(text if name else "")
+        except ValueError:
+            raise ValueError(
+                f"--limit is {setting!r}; give NAME=VALUE, such as coverage=0.9."
+            ) from None
+    return limits
+
+
 def _parameters(settings: list[str]) -> dict[str, Any]:
     """NAME=VALUE pairs; a value is JSON if it reads as such, and else text."""
     parameters = {}
@@ -174,5 +215,9 @@ def _parameters(settings: list[str]) -> dict[str, Any]:
             value = json.loads(text.lower() if text in ("True", "False") else text)
         except json.JSONDecodeError:
             value = text
-        parameters[name.replace("-", "_")] = value
+        name = name.replace("-", "_")
+        if parameters.get(name, value) != value:
+            dropped = f"{name}={parameters[name]}"
+            say([f"Warning: --set gives {name} twice; {dropped} is dropped."], err=True)
+        parameters[name] = value
     return parameters

@@ -1,16 +1,13 @@
 """Facts as lines for people to read."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.model.sensing import Probabilistic
-from pymoo_wsn.planning.assessment import Facts, describe_bound
-from pymoo_wsn.report.labels import describe, quantity
-
-if TYPE_CHECKING:
-    from pymoo_wsn.io.results.result import Result
-    from pymoo_wsn.planning.planner import Outcome
+from pymoo_wsn.planning.assessment import Facts
+from pymoo_wsn.planning.result import Result
+from pymoo_wsn.planning.sizing import Sizing
+from pymoo_wsn.report.labels import counted, describe, percent, percent_bound, quantity
 
 _NAMES_SHOWN = 12
 
@@ -36,7 +33,7 @@ def understood(site: Site, auto: bool = False) -> list[str]:
     if radio and radio.range:
         terms.append(f"radio range {radio.range:g} m")
     if site.events is not None:
-        terms.append(_counted(len(site.events), "event"))
+        terms.append(counted(len(site.events), "event"))
     area = quantity("area").text(scenario.field.area)
     return [*site.notes, f"Sensors: {', '.join(kinds)}, on {area} m²; {', '.join(terms)}.", ""]
 
@@ -44,7 +41,7 @@ def understood(site: Site, auto: bool = False) -> list[str]:
 def of_site(site: Site, facts: Facts) -> list[str]:
     """What `evaluate` found."""
     label = quantity("coverage", events=site.events is not None).label
-    rows = [(label, _percent(facts["coverage"]))]
+    rows = [(label, percent(facts["coverage"], facts["coverage_exact"]))]
     if site.scenario.n_free and "coverage_bound" in facts:
         rows.append(_bound_row(facts))
     if "energy" in facts:
@@ -52,34 +49,34 @@ def of_site(site: Site, facts: Facts) -> list[str]:
     return _aligned(rows + _network_rows(facts))
 
 
-def of_outcome(outcome: "Outcome", facts: Facts, paths: list[Path]) -> list[str]:
+def of_front(result: Result, facts: Facts) -> list[str]:
     """What `optimize` found."""
-    result, sizing = outcome.result, outcome.sizing
-    if result is None:
-        return [_without_plan(outcome.met, facts)]
-    run = f"{result.run['algorithm']}, {_counted(facts['evaluations'], 'evaluation')}"
-    front = f"{_counted(facts['solutions'], 'solution')}, up to {_percent(facts['best_coverage'])}"
+    run = f"{result.run['algorithm']}, {counted(facts['evaluations'], 'evaluation')}"
+    best = percent(facts["best_coverage"], result.exact)
+    front = f"{counted(facts['solutions'], 'solution')}, up to {best}"
     rows = [("Front", f"{front} ({run}, {facts['seconds']:.1f} s)")]
     if "coverage_bound" in facts:
         rows.append(_bound_row(facts))
-    if sizing is not None and outcome.met:
-        proof = f" (provably at least {sizing.floor})" if sizing.floor else ""
-        rows.insert(0, ("New sensors", f"{sizing.count} for {_percent(sizing.target)}{proof}"))
-    return _aligned(rows) + of_plan(result, facts) + of_files(paths)
+    if (sizing := result.sizing) is not None and result.met:
+        proof = f" (provably at least {sizing.lower_bound})" if sizing.lower_bound else ""
+        target = percent(sizing.target, result.exact)
+        rows.insert(0, ("New sensors", f"{sizing.count} for {target}{proof}"))
+    return _aligned(rows)
 
 
-def of_plan(result: "Result", facts: Facts) -> list[str]:
+def of_plan(result: Result, facts: Facts) -> list[str]:
     """The chosen solution beside the start."""
     start, plan, events = facts["start"], facts["plan"], result.site.events is not None
-    met = (result.run.get("details") or {}).get("request_met", True)
-    before = f"{_percent(start['coverage'])} -> " if start else ""
+    miss = "" if result.met else ", the nearest miss: the request was not met"
+    before = f"{percent(start['coverage'], result.exact)} -> " if start else ""
+    after = percent(plan["coverage"], result.exact)
     rows = [
-        ("Plan", f"solution {plan['solution']}{'' if met else ', the nearest miss'}"),
-        (quantity("coverage", events=events).label, before + _percent(plan["coverage"])),
+        ("Plan", f"solution {plan['solution']}{miss}"),
+        (quantity("coverage", events=events).label, before + after),
     ]
     if "movement" in plan:
         total, longest = (describe("movement", plan[f"{k}_distance"]) for k in ("total", "longest"))
-        moves = f"{_counted(plan['moved'], 'sensor')}, {total} in all, the longest {longest}"
+        moves = f"{counted(plan['moved'], 'sensor')}, {total} in all, the longest {longest}"
         if result.movement in ("rms", "mean"):
             moves += f", {result.movement} {describe('movement', plan['movement'])}"
         rows.append(("Moves", moves if plan["moved"] else "none"))
@@ -90,17 +87,20 @@ def of_plan(result: "Result", facts: Facts) -> list[str]:
 
 
 def of_files(paths: list[Path]) -> list[str]:
-    """Where the files are."""
-    return _aligned([("Files", f"{paths[0].parent}: {' '.join(path.name for path in paths)}")])
+    """Where the files are, if there are any."""
+    names = " ".join(path.name for path in paths)
+    return _aligned([("Files", f"{paths[0].parent}: {names}")] if paths else [])
 
 
-def _without_plan(met: bool, facts: Facts) -> str:
-    verdict = "No new sensor is needed" if met else "Stopped before a new sensor was tried"
-    return f"{verdict}: those in place cover {_percent(facts['best_coverage'])}. Nothing written."
+def of_nothing_to_place(sizing: Sizing) -> list[str]:
+    """Why `--add auto` has no plan to write."""
+    verdict = "No new sensor is needed" if sizing.met else "Stopped before a new sensor was tried"
+    covered = percent(sizing.coverage, sizing.exact)
+    return [f"{verdict}: those in place cover {covered}. Nothing written."]
 
 
 def _bound_row(facts: Facts) -> tuple[str, str]:
-    return "Upper bound", f"{describe_bound(facts['coverage_bound'])} coverage, for any layout"
+    return "Upper bound", f"{percent_bound(facts['coverage_bound'])} coverage, for any layout"
 
 
 def _network_rows(facts: Facts) -> list[tuple[str, str]]:
@@ -112,7 +112,7 @@ def _network_rows(facts: Facts) -> list[tuple[str, str]]:
         rows.append(("Cut nodes", _listed(cuts)))
     if "busiest_relay" in facts:
         relay = facts["busiest_relay"]
-        load = relay and f"{relay['id']} forwards for {_counted(relay['forwards_for'], 'sensor')}"
+        load = relay and f"{relay['id']} forwards for {counted(relay['forwards_for'], 'sensor')}"
         rows.append(("Busiest relay", load or "none"))
     return rows
 
@@ -121,16 +121,8 @@ def _aligned(rows: list[tuple[str, str]]) -> list[str]:
     return [f"{label:14} {text}" for label, text in rows]
 
 
-def _percent(share: float) -> str:
-    return describe("coverage", share)
-
-
 def _energy(joules: float | None, events: bool = False) -> str:
     return "undefined (isolated sensors)" if joules is None else describe("energy", joules, events)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _listed(names: list[str]) -> str:

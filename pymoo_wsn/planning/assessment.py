@@ -1,18 +1,20 @@
 """The facts of a layout, as plain JSON values."""
 
-import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from pymoo_wsn.io.results.result import Result
+from pymoo_wsn.io.results import plan
+from pymoo_wsn.io.results.measuring import without_penalties
+from pymoo_wsn.io.results.record import DETAILS
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.bound import coverage_bound
+from pymoo_wsn.metrics.cells import CellCoverage
+from pymoo_wsn.metrics.coverage import judge_metric
 from pymoo_wsn.metrics.measures import measure
 from pymoo_wsn.model.checks import Floats
-
-if TYPE_CHECKING:
-    from pymoo_wsn.planning.planner import Outcome
+from pymoo_wsn.planning.result import Result
+from pymoo_wsn.planning.sizing import Sizing
 
 Facts = dict[str, Any]
 
@@ -28,6 +30,7 @@ def assess_site(site: Site) -> Facts:
         "new": scenario.new,
         "area": scenario.field.area,
         "coverage": 0.0,
+        "coverage_exact": True,
     }
     if site.events is not None:
         return facts | {"coverage": float(site.problem().measure(now)["coverage"].iloc[0])}
@@ -36,58 +39,70 @@ def assess_site(site: Site) -> Facts:
     if placed < scenario.k:
         return facts
     standing = site.with_new(0)
+    facts["coverage_exact"] = not isinstance(judge_metric(standing.scenario, grid), CellCoverage)
     measures = measure(standing.scenario, now, grid=grid).drop(columns="movement", errors="ignore")
-    return facts | _with_network(measures.iloc[0].to_dict(), standing, now)
+    measures = without_penalties(measures, ["energy"], standing.scenario, now)
+    return facts | _plain(measures.iloc[0]) | _network(standing, now)
 
 
 def assess_result(result: Result) -> Facts:
-    """The front of a result and its chosen plan."""
+    """The front of a result, its chosen plan and its notes."""
     site, scenario = result.site, result.site.scenario
-    steps = result.x[: scenario.mobile.size].reshape(-1, 2) - scenario.mobile
-    metres = np.hypot(*steps.T)
-    plan = {
+    steps = scenario.positions(result.x)[len(scenario.stationary) :][: len(scenario.mobile)]
+    metres = np.hypot(*(steps - scenario.mobile).T)
+    chosen = {
         "solution": result.chosen,
-        **result.front.iloc[result.chosen].to_dict(),
-        "moved": int(np.count_nonzero(metres >= 0.005)),
+        **_plain(result.front.iloc[result.chosen]),
+        "moved": int(np.count_nonzero(metres >= plan.LEAST_MOVE)),
         "total_distance": float(metres.sum()),
         "longest_distance": float(metres.max(initial=0)),
     }
-    start = {name: value for name, value in result.start.items() if name != "movement"}
-    if "energy" in start and site.events is None:
-        start = _with_network(start, site.with_new(0), scenario.mobile.ravel())
-    return {
+    start = _plain({name: value for name, value in result.start.items() if name != "movement"})
+    if site.events is None:
+        chosen |= _network(site, result.x)
+        start |= _network(site.with_new(0), scenario.mobile.ravel()) if start else {}
+    facts = {
         "sensors": scenario.n_sensors,
         "new": scenario.new,
         "solutions": len(result.front),
+        "solutions_cut_off": int(result.cut_off.sum()),
         "best_coverage": float(result.front["coverage"].max()),
-        **result.run["details"],
+        "coverage_exact": result.exact,
+        **{key: value for key, value in result.run["details"].items() if key in DETAILS},
         "start": start,
-        "plan": plan if site.events is not None else _with_network(plan, site, result.x),
+        "plan": chosen,
+        "request_met": result.met,
+        "notes": result.notes,
+    }
+    return facts if result.sizing is None else assess_sizing(result.sizing) | facts
+
+
+def assess_sizing(sizing: Sizing) -> Facts:
+    """The count that a sizing found, and those that it tried."""
+    return {
+        "new": sizing.count,
+        "best_coverage": sizing.coverage,
+        "coverage_exact": sizing.exact,
+        "new_at_least": sizing.lower_bound,
+        "sizing": sizing.curve.to_dict("records"),
+        "request_met": sizing.met,
+        "notes": [],
     }
 
 
-def assess_outcome(outcome: "Outcome") -> Facts:
-    """As `assess_result`, with the counts that a sizing tried."""
-    facts = {} if outcome.result is None else assess_result(outcome.result)
-    if (sizing := outcome.sizing) is not None:
-        trial = sizing.trials[sizing.count]
-        facts = {"new": sizing.count, "best_coverage": trial.coverage} | facts
-        facts |= {"new_at_least": sizing.floor, "sizing": sizing.curve.to_dict("records")}
-    return facts | {"request_met": outcome.met, "notes": outcome.notes}
+def _plain(measures: Any) -> Facts:
+    """Measures by name, with None for one that is undefined."""
+    return {name: float(v) if np.isfinite(v) else None for name, v in measures.items()}
 
 
-def describe_bound(bound: float) -> str:
-    """As a percentage, rounded up so that it still holds."""
-    return f"{math.ceil(1000 * bound - 1e-5) / 10:g} %"
-
-
-def _with_network(measures: Facts, site: Site, x: Floats) -> Facts:
+def _network(site: Site, x: Floats) -> Facts:
     radio = site.scenario.radio
     if radio is None:
-        return measures
+        return {}
     from pymoo_wsn.metrics.health import network_health
 
-    health, ids, facts = network_health(site.scenario, x), site.ids, dict(measures)
+    health, ids = network_health(site.scenario, x), site.ids
+    facts: Facts = {}
     if radio.range is not None:
         facts["connected"] = not health.isolated
         facts["isolated"] = [ids[sensor] for sensor in health.isolated]
@@ -95,7 +110,4 @@ def _with_network(measures: Facts, site: Site, x: Floats) -> Facts:
     if radio.sink is not None:
         relay = health.busiest_relay
         facts["busiest_relay"] = relay and {"id": ids[relay[0]], "forwards_for": relay[1]}
-        if health.isolated:
-            # The metric then holds a penalty for optimisers, not joules.
-            facts["energy"] = None
     return facts

@@ -1,86 +1,185 @@
-"""From a site and a request to a written result."""
+"""From a site and a request to a result."""
 
 import os
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from pymoo.core.algorithm import Algorithm
 
-from pymoo_wsn.algorithms.registry import canonical_name
-from pymoo_wsn.io.results.result import Result
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.bound import coverage_bound
-from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.model.checks import Floats
-from pymoo_wsn.planning import sizing_files
-from pymoo_wsn.planning.search import FRONT_TRACER, Control, Found, Search
-from pymoo_wsn.planning.sizing import Sizing, size_network
-from pymoo_wsn.report import folder
+from pymoo_wsn.model.scenario import MAX_DEGREE, Scenario
+from pymoo_wsn.planning.questions import as_site
+from pymoo_wsn.planning.result import Result
+from pymoo_wsn.planning.search import FRONT_TRACER, Control, Found, Progress, Search
+from pymoo_wsn.planning.sizing import NothingToPlace, Sizing, size_network
 
 _RETRIES = 3
 _MARGIN = 0.001
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """What came of a request.
+def optimize_site(
+    site: Any = None,
+    algorithm: str | Algorithm | None = None,
+    *,
+    add: int | str | None = None,
+    objectives: Any = None,
+    constraints: Sequence[Any] | None = None,
+    movement: str | None = None,
+    min_coverage: float | None = None,
+    connected: bool | None = None,
+    grid: float | None = None,
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    seed: int | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    progress: Progress | None = None,
+    title: str | None = None,
+    **settings: Any,
+) -> Result:
+    """Find the front for a site and choose a plan from it, as ``pymoo-wsn optimize`` does.
 
-    Attributes:
-        result: None when the stationary sensors already do what was asked.
-        met: Whether the result keeps every limit; if not, its notes say why.
+    An argument that is None keeps what the site or its scenario file says. No file is written.
+
+    Args:
+        site: What `load_site` returns, or its `source`, or a `Scenario`.
+        algorithm: A name that `get_algorithm` knows, or a pymoo algorithm, which is copied. The
+            default is "front-tracer", or "optimal-dispatch" for events.
+        add: How many new sensors to place, or "auto" for the fewest that reach `min_coverage`.
+        objectives: Names of built-in objectives and your own `Objective`s, as in
+            `DeploymentProblem`. By default all the built-in ones that apply.
+        constraints: Your own `Constraint`s.
+        movement: How distances are combined: "rms", "mean", "total" or "max".
+        min_coverage: The least coverage of a solution, from 0 to 1.
+        connected: Whether every sensor must stay linked within the radio's range.
+        grid: Search on a raster with this spacing in metres. Results are still scored in full.
+        evaluations: The most evaluations that the search may use.
+        seconds: The most time that it may use. With neither budget it stops by its own rule.
+        seed: Seeds the search (0 by default), and the random layout of a site that is loaded here.
+        parameters: Keywords for an algorithm that is given by name, such as ``{"pop_size": 50}``.
+        progress: A function that is called after each generation, with a label for the current
+            run and the share of it that is done.
+        title: The heading of the page. By default it is the name of the source.
+        settings: Keywords of `load_site`, such as `field` and `radius`, for a site loaded here.
+
+    Returns:
+        A `Result`. If no solution keeps the constraints, it holds the nearest miss, its `met` is
+        False, and its `notes` name the limit that binds.
+
+    Raises:
+        ValueError: If the site cannot be read, if an argument is not valid, if the algorithm
+            cannot take the problem, or if there is no sensor to move or place. The last can follow
+            from ``add="auto"`` when the stationary sensors suffice.
+
+    Example:
+        >>> result = wsn.optimize_site(field="30x20", radius=6, add=4, evaluations=300)
+        >>> result.plan["id"].tolist()
+        ['new-1', 'new-2', 'new-3', 'new-4']
+        >>> bool(result.front["coverage"].max() > 0.6)
+        True
     """
-
-    result: Result | None
-    met: bool = True
-    sizing: Sizing | None = None
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """Warnings for the user."""
-        return () if self.result is None else self.result.notes
-
-    def write(self, out: Path, force: bool) -> list[Path]:
-        """Write the result folder; returns the paths of its files."""
-        if self.result is None:
-            return []
-        extra = sizing_files.sizing_files(self.sizing) if self.sizing else None
-        return folder.write_result(self.result, out, force, extra)
-
-
-def algorithm_for(site: Site, name: str | None) -> str:
-    """The registry's name for `name` or, with none, of the algorithm that suits the site."""
-    if name is not None:
-        return canonical_name(name)
-    return FRONT_TRACER if site.events is None else "optimal-dispatch"
+    auto = isinstance(add, str)
+    if auto and add != "auto":
+        raise ValueError(f"add is {add!r}; give a whole number, or 'auto'.")
+    if title is None:
+        title = Path(site).name if isinstance(site, str | os.PathLike) else ""
+    site = _prepared(
+        site,
+        add,
+        seed,
+        settings,
+        objectives=objectives,
+        constraints=constraints,
+        movement=movement,
+        min_coverage=min_coverage,
+        connected=connected,
+        grid=grid,
+    )
+    search = _search(site, algorithm, parameters, seed, seconds, evaluations)
+    return make_plan(site, search, Control.of(progress), auto, str(title))
 
 
-def check_destination(out: Path, force: bool, auto: bool, inputs: Iterable[str]) -> None:
-    """Refuse, before the run, a folder where writing would fail or would replace an input."""
-    for name in inputs:
-        for target in (out / file for file in folder.FILES + sizing_files.NAMES):
-            if os.path.exists(name) and os.path.exists(target) and target.samefile(name):
-                raise ValueError(f"The result would replace its input {name}; give another --out.")
-    folder.check_destination(out, force, sizing_files.NAMES if auto else ())
+def fewest_sensors(
+    site: Any = None,
+    min_coverage: float | None = None,
+    algorithm: str | Algorithm | None = None,
+    *,
+    constraints: Sequence[Any] | None = None,
+    connected: bool | None = None,
+    grid: float | None = None,
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    seed: int | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Sizing:
+    """Find the fewest new sensors with which an algorithm reaches a coverage.
+
+    The search starts at the smallest count that `coverage_bound` allows, grows it until it is
+    enough, and bisects. Any new sensors that the site has already are replaced.
+
+    Args:
+        site: What `load_site` returns, or its `source`, or a `Scenario`.
+        min_coverage: The coverage to reach, from 0 to 1. By default that of the scenario file.
+        algorithm: A name that `get_algorithm` knows, or a pymoo algorithm, which is copied for
+            each run. The default is "front-tracer".
+        constraints: Your own `Constraint`s, which must hold too.
+        connected: Whether every sensor must also be linked within the radio's range.
+        grid: Search on a raster with this spacing in metres. Results are still scored in full.
+        evaluations: The budget for the count just below the answer. Other counts get a quarter of
+            it, or 8,000 evaluations if no budget is given.
+        seconds: The same budget as a time.
+        seed: Seeds the search (0 by default), and the random layout of a site that is loaded here.
+        parameters: Keywords for an algorithm that is given by name.
+        progress: A function that is called after each generation, with a label for the current
+            run and the share of it that is done.
+        settings: Keywords of `load_site`, such as `field` and `radius`, for a site loaded here.
+
+    Returns:
+        An object with these attributes:
+
+        - `count`: the fewest new sensors that were enough or, if `met` is False, the most tried.
+        - `lower_bound`: fewer new sensors than this provably cannot reach the coverage.
+        - `x` and `coverage`: the solution that was found for `count`, and what it covers.
+        - `curve`: a DataFrame with `new`, `coverage`, `bound` and `enough` for each count tried.
+
+    Raises:
+        ValueError: If the site cannot be read or has events, if there is no `min_coverage`, or if
+            more than 20,000 new sensors are needed.
+
+    Example:
+        >>> sizing = wsn.fewest_sensors(None, 0.999, field="10x10", radius=3.7, evaluations=2000)
+        >>> sizing.count, sizing.lower_bound
+        (4, 3)
+    """
+    options = {"constraints": constraints, "connected": connected, "grid": grid}
+    site = _prepared(site, "auto", seed, settings, min_coverage=min_coverage, **options)
+    search = _search(site, algorithm, parameters, seed, seconds, evaluations)
+    return size_network(site, search, Control.of(progress))
 
 
 def make_plan(
     site: Site, search: Search, control: Control, auto: bool = False, title: str = ""
-) -> Outcome:
+) -> Result:
     """Optimise `site`; with `auto`, after finding the fewest new sensors for its `min_coverage`."""
     problem = site.problem()  # Now, so that a bad option is refused before any sizing.
     sizing = size_network(site, search, control) if auto else None
     if sizing is not None:
         site = site.with_new(sizing.count)
         if site.scenario.n_free == 0:
-            return Outcome(None, sizing.trials[0].enough, sizing)
+            raise NothingToPlace(sizing)
         problem = site.problem()
-    found = search.run(problem, control, search.algorithm)
+    found = search.run(problem, control, search.name)
     wanted = site.options.get("min_coverage")
     if wanted is not None and found.feasible:
-        found = _past_the_judge(site, found, search, control)
-    if sizing is not None and (trial := sizing.trials[sizing.count]).feasible:
-        found = _joined(found, trial.x)
+        found = _with_margin(site, found, search, control)
+    if sizing is not None and sizing.trials[sizing.count].feasible:
+        found = _joined(found, sizing.x)
 
     X, met = found.X, found.feasible
     if wanted is not None:
@@ -99,29 +198,65 @@ def make_plan(
         if not met:
             from pymoo_wsn.planning.shortfall import explain
 
-            notes += explain(site, X[0], bound, search, control)
+            notes += explain(site, X[0], bound, search, control, auto)
     elif not met:
         notes.append("No layout was found that every sensor's battery and --max-move allow.")
+    if site.events is not None and problem.measure(X)["coverage"].max() < 1:
+        notes.append(
+            "No solution meets all of the events' demand: too few mobile sensors reached them."
+        )
     result = Result.of(
         site,
         problem,
         X,
-        algorithm=search.algorithm,
+        algorithm=search.name,
         parameters=search.parameters,
         seed=search.seed,
         details=details,
         title=title,
+        notes=notes,
     )
-    result = replace(result, notes=(*notes, *_warnings(result)))
-    return Outcome(result, bool(met), sizing)
+    return replace(result, sizing=sizing)
 
 
-def _past_the_judge(site: Site, found: Found, search: Search, control: Control) -> Found:
-    """A raster may pass what the judge fails; then ask the raster for more, in short runs."""
-    judge = site.problem().metrics.judge
+def _prepared(
+    source: Any, add: Any, seed: int | None, settings: dict[str, Any], **options: Any
+) -> Site:
+    """The site of `source`, with `add` new sensors and the problem's `options` that are given."""
+    # Until the count is known, there are enough for any k.
+    count = MAX_DEGREE if isinstance(add, str) else add
+    if isinstance(source, Site | Scenario):
+        site = as_site(source, **settings)
+        site = site if count is None else site.with_new(count)
+    else:
+        site = as_site(source, add=count, seed=seed, **settings)
+    if isinstance(options.get("objectives"), str):
+        options["objectives"] = [name.strip() for name in options["objectives"].split(",")]
+    given = {name: value for name, value in options.items() if value is not None}
+    return replace(site, options={**site.options, **given})
+
+
+def _search(
+    site: Site,
+    algorithm: str | Algorithm | None,
+    parameters: Mapping[str, Any] | None,
+    seed: int | None,
+    seconds: float | None,
+    evaluations: int | None,
+) -> Search:
+    if algorithm is None:
+        algorithm = FRONT_TRACER if site.events is None else "optimal-dispatch"
+    if seed is None:
+        seed = getattr(algorithm, "seed", None) or 0
+    return Search(algorithm, {} if parameters is None else parameters, seed, seconds, evaluations)
+
+
+def _with_margin(site: Site, found: Found, search: Search, control: Control) -> Found:
+    """A coarse raster may pass what the full scoring fails; then ask it for more, in short runs."""
+    problem = site.problem()
     asked = wanted = site.options["min_coverage"]
     for _ in range(_RETRIES):
-        missing = wanted - judge.values(found.X).max()
+        missing = wanted - problem.measure(found.X, exact=True)["coverage"].max()
         if missing <= 0 or asked == 1 or control.stopped:
             break
         asked = min(asked + 2 * missing + _MARGIN, 1)
@@ -141,18 +276,3 @@ def _joined(found: Found, x: Floats) -> Found:
     """`found` with the layout that settled the count, which a fresh run may not find again."""
     X = np.vstack([found.X, x]) if found.feasible else x[None]
     return found._replace(X=X, feasible=True)
-
-
-def _warnings(result: Result) -> list[str]:
-    scenario = result.site.scenario
-    if result.site.events is not None:
-        unmet = "No solution meets all of the events' demand: too few mobile sensors reached them."
-        return [unmet] if result.front["coverage"].max() < 1 else []
-    if "energy" not in result.front or scenario.radio is None or scenario.radio.range is None:
-        return []
-    broken = np.count_nonzero(Network(scenario).gap(result.X))
-    warning = (
-        f"Sensors are cut off from the sink in {broken} of {len(result.X)} solutions, whose energy "
-        "is a penalty and no real cost. --connected rules such solutions out."
-    )
-    return [warning] if broken else []

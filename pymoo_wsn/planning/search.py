@@ -1,5 +1,6 @@
 """One run of an algorithm, under a budget, that can be watched and stopped."""
 
+import copy
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -11,11 +12,13 @@ from pymoo.core.termination import TerminateIfAny, Termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.termination.max_time import TimeBasedTermination
 
-from pymoo_wsn.algorithms.registry import get_algorithm
+from pymoo_wsn.algorithms.registry import canonical_name, get_algorithm
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.problems.base import SensorProblem
 from pymoo_wsn.study.clock import Clock
+
+Progress = Callable[[str, float], None]
 
 FRONT_TRACER = "front-tracer"
 _TRIAL_SHARE = 0.25
@@ -32,12 +35,25 @@ class Found(NamedTuple):
 
 
 class Control:
-    """Passes progress, as a label and a share, out of the runs, and a request to stop into them."""
+    """A progress function that can also stop the runs which report to it."""
 
-    def __init__(self, report: Callable[[str, float], None] = lambda label, share: None) -> None:
-        self.report = report
+    def __init__(self, progress: Progress | None = None) -> None:
+        if progress is not None and not callable(progress):
+            raise ValueError(
+                f"progress is {progress!r}; give a function that takes a label and the share done."
+            )
+        self._progress = progress
         self.stopped = False
         self._termination: Termination | None = None
+
+    @classmethod
+    def of(cls, progress: Progress | None) -> "Control":
+        """`progress` itself if it is a `Control`, and else one that reports to it."""
+        return progress if isinstance(progress, Control) else cls(progress)
+
+    def __call__(self, label: str, share: float) -> None:
+        if self._progress is not None:
+            self._progress(label, share)
 
     def stop(self) -> None:
         """End the current run with what it has. Safe to call from a signal handler."""
@@ -54,25 +70,31 @@ class Control:
 
 @dataclass(frozen=True)
 class Search:
-    """An algorithm of the registry and its budget; with none, it stops by its own rule."""
+    """An algorithm, by name or as an instance, and its budget.
 
-    algorithm: str = FRONT_TRACER
+    Without a budget the algorithm stops by its own rule. Each run takes a copy of an instance.
+    """
+
+    algorithm: str | Algorithm = FRONT_TRACER
     parameters: Mapping[str, Any] = field(default_factory=dict)
     seed: int = 0
     seconds: float | None = None
     evaluations: int | None = None
 
     def __post_init__(self) -> None:
-        checks.whole("--seed", self.seed)
-        for name in self.parameters.keys() & inspect.signature(Algorithm).parameters.keys():
-            raise ValueError(
-                f"--set {name} is an option of pymoo's, not a parameter; for the budget and the "
-                "seed give --time, --evaluations and --seed."
-            )
+        self._check_algorithm()
+        checks.whole("The seed (--seed)", self.seed)
         if self.seconds is not None:
-            checks.positive("--time", self.seconds)
+            checks.positive("The budget in seconds (--time)", self.seconds)
         if self.evaluations is not None:
-            checks.whole("--evaluations", self.evaluations, 1)
+            checks.whole("The budget in evaluations (--evaluations)", self.evaluations, 1)
+
+    @property
+    def name(self) -> str:
+        """The algorithm's name in the registry, or the name of an instance's class."""
+        if isinstance(self.algorithm, str):
+            return canonical_name(self.algorithm)
+        return type(self.algorithm).__name__
 
     def trial(self) -> Self:
         """The same with the budget for one of several side runs."""
@@ -93,18 +115,40 @@ class Search:
                 raise
             # pymoo takes any value for an operator, and fails only when it comes to use it.
             raise ValueError(
-                f"{self.algorithm} cannot run with {dict(self.parameters)} ({error}); check --set."
+                f"{self.name} cannot run with {dict(self.parameters)} ({error}); check --set."
             ) from None
+
+    def _check_algorithm(self) -> None:
+        if not isinstance(self.parameters, Mapping):
+            raise ValueError(f"parameters is {self.parameters!r}; give a dict of names and values.")
+        if isinstance(self.algorithm, str):
+            canonical_name(self.algorithm)
+        elif not isinstance(self.algorithm, Algorithm):
+            raise ValueError(
+                f"algorithm is {self.algorithm!r}; give a name such as 'nsga2', or an instance "
+                "such as FrontTracer()."
+            )
+        elif self.parameters:
+            raise ValueError(
+                f"parameters go with an algorithm's name; give them to {self.name}(...) itself."
+            )
+        elif self.algorithm.problem is not None:
+            raise ValueError(f"This {self.name} has been set up for a run already; give a new one.")
+        for name in self.parameters.keys() & inspect.signature(Algorithm).parameters.keys():
+            raise ValueError(
+                f"--set {name} is an option of pymoo's, not a parameter; for the budget and the "
+                "seed give --time, --evaluations and --seed."
+            )
 
     def _run(self, problem: SensorProblem, control: Control, label: str) -> Found:
         algorithm = self._set_up(problem)
         control.attach(algorithm.termination)
         clock = Clock(algorithm)
         with event.install_listener("numba:compiler_lock", clock):
-            control.report(label, 0.0)
+            control(label, 0.0)
             while algorithm.has_next():
                 algorithm.next()
-                control.report(label, algorithm.termination.perc)
+                control(label, algorithm.termination.perc)
         best = algorithm.opt
         feasible = best.get("FEAS").ravel()
         kept = best[feasible] if feasible.any() else best[[best.get("CV").argmin()]]
@@ -117,5 +161,9 @@ class Search:
         if self.evaluations is not None:
             limits.append(MaximumFunctionCallTermination(self.evaluations))
         budget = {"termination": TerminateIfAny(*limits)} if limits else {}
-        algorithm = get_algorithm(self.algorithm, **self.parameters)
-        return algorithm.setup(problem, seed=self.seed, **budget)
+        if isinstance(self.algorithm, str):
+            algorithm = get_algorithm(self.algorithm, **self.parameters)
+        else:
+            algorithm = copy.deepcopy(self.algorithm)
+        algorithm.setup(problem, seed=self.seed, **budget)
+        return algorithm

@@ -5,44 +5,44 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pymoo_wsn.io.results.measuring import is_exact
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.health import longest_needed_hop, network_health
 from pymoo_wsn.model.checks import Floats
-from pymoo_wsn.planning.assessment import describe_bound
 from pymoo_wsn.planning.search import FRONT_TRACER, Control, Search
 from pymoo_wsn.problems.deployment import DeploymentProblem
-from pymoo_wsn.report.labels import describe
+from pymoo_wsn.report.labels import percent, percent_bound
 
 
 class _Best(NamedTuple):
-    coverage: float
+    coverage: str
     met: bool
     feasible: bool
 
 
-def explain(site: Site, x: Floats, bound: float, search: Search, control: Control) -> list[str]:
-    """Sentences on the nearest miss `x`, from side runs that each lift one limit."""
+def explain(
+    site: Site, x: Floats, bound: float, search: Search, control: Control, auto: bool = False
+) -> list[str]:
+    """Sentences on the nearest miss `x`, from side runs that each lift one limit.
+
+    `auto` says that the number of new sensors was searched for already.
+    """
     problem = site.problem()
     lines = _misses(problem, x, bound)
     if not control.stopped:
-        probe = replace(search.trial(), algorithm=FRONT_TRACER, parameters={})
-        cause = _cause(site, problem, probe, control)
+        cause = _cause(site, problem, search, control, auto)
         lines += [] if control.stopped else cause
     return lines
-
-
-def _percent(share: float) -> str:
-    return describe("coverage", share)
 
 
 def _misses(problem: DeploymentProblem, x: Floats, bound: float) -> list[str]:
     coverage, wanted = problem.measure(x, exact=True)["coverage"].iloc[0], problem.min_coverage
     lines = []
     if wanted is not None and coverage < wanted:
-        proof = f" No layout can pass {describe_bound(bound)}." if bound < wanted else ""
+        proof = f" No layout can pass {percent_bound(bound)}." if bound < wanted else ""
         lines.append(
             f"--min-coverage {wanted:g} is not met: the nearest layout covers "
-            f"{_percent(coverage)} ({wanted - coverage:.2g} short).{proof}"
+            f"{percent(coverage, is_exact(problem))} ({wanted - coverage:.2g} short).{proof}"
         )
     if problem.connected and (isolated := network_health(problem.scenario, x).isolated):
         lines.append(
@@ -60,7 +60,11 @@ def _range_needed(problem: DeploymentProblem, x: Floats) -> float:
     return float(np.ceil(hop / digit) * digit)
 
 
-def _cause(site: Site, problem: DeploymentProblem, probe: Search, control: Control) -> list[str]:
+def _cause(
+    site: Site, problem: DeploymentProblem, search: Search, control: Control, auto: bool
+) -> list[str]:
+    probe = replace(search.trial(), algorithm=FRONT_TRACER, parameters={})
+
     def best(lifted: tuple[str, ...]) -> _Best:
         free = replace(site.scenario, max_move=None) if "--max-move" in lifted else site.scenario
         eased = replace(site, scenario=free).problem(
@@ -71,13 +75,13 @@ def _cause(site: Site, problem: DeploymentProblem, probe: Search, control: Contr
         found = probe.run(eased, control, "Finding which limit binds")
         coverage = eased.measure(found.X, exact=True)["coverage"].max()
         met = found.feasible and coverage >= (problem.min_coverage or 0)
-        return _Best(coverage, met, found.feasible)
+        return _Best(percent(coverage, is_exact(problem)), met, found.feasible)
 
     kept = best(())
     if kept.met:
         return [
-            f"The search binds, not a limit: {FRONT_TRACER} with --objectives coverage meets the "
-            f"request, at {_percent(kept.coverage)}. Use that, or give a larger budget."
+            f"The search binds, not a limit: {FRONT_TRACER} on coverage alone meets the request, "
+            f"at {kept.coverage}. {_better_search(problem, search)}"
         ]
     applies = {
         "--max-move": "max_move" in problem.constraints,
@@ -87,12 +91,12 @@ def _cause(site: Site, problem: DeploymentProblem, probe: Search, control: Contr
     limits = tuple(name for name in applies if applies[name])
     lines, binds = [], False
     if kept.feasible and problem.connected:
-        lines.append(f"A connected layout can cover {_percent(kept.coverage)}.")
+        lines.append(f"A connected layout can cover {kept.coverage}.")
     for lifted in [(name,) for name in limits] + [limits] * (len(limits) > 1):
         if len(lifted) > 1 and binds:
             break
         eased, names = best(lifted), " and ".join(lifted)
-        reached = f"coverage reaches {_percent(eased.coverage)}"
+        reached = f"coverage reaches {eased.coverage}"
         if eased.met:
             binds = True
             verb = "binds: without it" if len(lifted) == 1 else "bind together: without both"
@@ -102,5 +106,14 @@ def _cause(site: Site, problem: DeploymentProblem, probe: Search, control: Contr
     if binds:
         return lines
     if problem.min_coverage is None:
-        return [*lines, "The radio range binds: raise it, or add relays with --add N."]
-    return [*lines, "The number of sensors binds: --add auto finds how many more it takes."]
+        relays = "a larger --add" if site.scenario.new else "--add N"
+        return [*lines, f"The radio range binds: raise it, or add relays with {relays}."]
+    mend = "no count that was tried is enough" if auto else "--add auto finds how many it takes"
+    return [*lines, f"The number of sensors binds: {mend}."]
+
+
+def _better_search(problem: DeploymentProblem, search: Search) -> str:
+    """Advice that leaves out what the user has done already."""
+    flags = [] if search.name in (FRONT_TRACER, "FrontTracer") else [f"--algorithm {FRONT_TRACER}"]
+    flags += [] if problem.objectives == ("coverage",) else ["--objectives coverage"]
+    return f"Give {' '.join(flags) or 'another seed'}, or a larger budget."

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from pymoo_wsn.io.results.measuring import is_exact
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.bound import coverage_bound
 from pymoo_wsn.metrics.measures import measure
@@ -31,16 +32,18 @@ class Trial:
     enough: bool
 
 
-@dataclass
+@dataclass(repr=False)
 class Sizing:
     """The counts that were tried.
 
     Attributes:
-        floor: The coverage bound proves that fewer new sensors than this cannot do.
+        lower_bound: The coverage bound proves that fewer new sensors than this cannot do.
+        exact: Whether coverage is exact, and not counted on a raster.
     """
 
     target: float
-    floor: int
+    lower_bound: int
+    exact: bool
     trials: dict[int, Trial] = field(default_factory=dict)
 
     @property
@@ -50,22 +53,59 @@ class Sizing:
         return min(enough, default=max(self.trials))
 
     @property
+    def met(self) -> bool:
+        """Whether any count was enough."""
+        return self.trials[self.count].enough
+
+    @property
+    def x(self) -> Floats:
+        """The solution that was found for `count` new sensors."""
+        return self.trials[self.count].x
+
+    @property
+    def coverage(self) -> float:
+        """What that solution covers, from 0 to 1."""
+        return self.trials[self.count].coverage
+
+    def __repr__(self) -> str:
+        return f"Sizing(count={self.count}, lower_bound={self.lower_bound}, met={self.met})"
+
+    @property
     def curve(self) -> pd.DataFrame:
-        """A row a count: `new`, `coverage`, `bound`, and whether it was `enough`."""
+        """One row per count: `new`, `coverage`, `bound`, and whether it was `enough`."""
         rows = [(count, t.coverage, t.bound, t.enough) for count, t in sorted(self.trials.items())]
         return pd.DataFrame(rows, columns=["new", "coverage", "bound", "enough"])
 
 
+class NothingToPlace(ValueError):
+    """A sizing ended with no new sensor, and the site has no mobile ones."""
+
+    def __init__(self, sizing: Sizing) -> None:
+        super().__init__(sizing)
+        self.sizing = sizing
+
+    def __str__(self) -> str:
+        if not self.sizing.met:
+            return "The search was stopped before a new sensor was tried."
+        return (
+            "No new sensor is needed and none is mobile, so there is nothing to optimise; "
+            "fewest_sensors gives the coverage of those in place."
+        )
+
+
 def size_network(site: Site, search: Search, control: Control) -> Sizing:
-    """Search upwards from the proven floor, then bisect, then fill in the curve below."""
+    """Search upwards from the proven lower bound, then bisect, then fill in the curve below."""
     if site.events is not None:
         raise ValueError("Events are served by mobile sensors only; leave out --add.")
     if site.options.get("min_coverage") is None:
-        raise ValueError("--add auto needs the coverage to reach; give --min-coverage 0.95, say.")
+        raise ValueError(
+            "Finding the fewest sensors needs the coverage to reach; give min_coverage "
+            "(--min-coverage), such as 0.95."
+        )
     target = checks.number("min_coverage", site.options["min_coverage"], 0, 1)
     scenario = site.scenario
     fewest = max(scenario.k - (scenario.n_sensors - scenario.new), 0)
-    sizing = Sizing(target, _floor(site, target, fewest))
+    sizing = Sizing(target, _lower_bound(site, target, fewest), is_exact(site.problem()))
 
     def is_enough(count: int) -> bool:
         if count not in sizing.trials and not (control.stopped and sizing.trials):
@@ -73,14 +113,14 @@ def size_network(site: Site, search: Search, control: Control) -> Sizing:
         return count in sizing.trials and sizing.trials[count].enough
 
     # Enough for any sound algorithm, and an end for one that cannot get there.
-    ceiling = min(4 * sizing.floor + 50, MAX_NEW)
-    too_few, count = sizing.floor - 1, sizing.floor
+    ceiling = min(4 * sizing.lower_bound + 50, MAX_NEW)
+    too_few, count = sizing.lower_bound - 1, sizing.lower_bound
     while not is_enough(count) and count < ceiling:
         too_few, count = count, min(max(math.ceil(count * _GROWTH), count + 1), ceiling)
     if is_enough(count):
         bisect.bisect_left(range(too_few + 1, count), True, key=is_enough)
         # The answer should not hang on a short run, so one fewer gets the whole budget.
-        while (fewer := sizing.count - 1) >= sizing.floor and not control.stopped:
+        while (fewer := sizing.count - 1) >= sizing.lower_bound and not control.stopped:
             tries = [_try(site, fewer, search, control), sizing.trials.get(fewer)]
             sizing.trials[fewer] = max(filter(None, tries), key=lambda t: (t.feasible, t.coverage))
             if not sizing.trials[fewer].enough:
@@ -94,7 +134,7 @@ def _bound(site: Site, count: int) -> float:
     return coverage_bound(site.with_new(count).scenario, site.options.get("grid"))
 
 
-def _floor(site: Site, target: float, fewest: int) -> int:
+def _lower_bound(site: Site, target: float, fewest: int) -> int:
     most = max(fewest, 1)
     while _bound(site, most) < target:
         if most == MAX_NEW:

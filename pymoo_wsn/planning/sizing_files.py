@@ -1,15 +1,14 @@
 """The curve of coverage against count, as a table and a picture."""
 
+from pymoo_wsn.io.results.result_files import SIZING_FILES
 from pymoo_wsn.io.results.spreadsheet import csv_text
 from pymoo_wsn.planning.sizing import Sizing
-from pymoo_wsn.report.labels import describe
-
-NAMES = ("sizing.csv", "sizing.png")
+from pymoo_wsn.report.labels import percent
 
 
 def sizing_files(sizing: Sizing) -> dict[str, str | bytes]:
     """Each file's content by its name."""
-    return dict(zip(NAMES, (csv_text(sizing.curve), _picture(sizing)), strict=True))
+    return dict(zip(SIZING_FILES, (csv_text(sizing.curve), _picture(sizing)), strict=True))
 
 
 def _picture(sizing: Sizing) -> bytes:
@@ -22,7 +21,8 @@ def _picture(sizing: Sizing) -> bytes:
     ax.axhline(100 * sizing.target, color=style.GREEN, lw=1, label="Required")
     if trial.enough:
         ax.plot(sizing.count, 100 * trial.coverage, "o", color=style.ORANGE, ms=9, label="Fewest")
-    title = f"New sensors: {sizing.count}, for a coverage of {describe('coverage', trial.coverage)}"
+    reached = percent(trial.coverage, sizing.exact)
+    title = f"New sensors: {sizing.count}, for a coverage of {reached}"
     ax.set_title(title, loc="left", color=style.INK)
     ax.set(xlabel="New sensors", ylabel="Coverage (%)")
     ax.locator_params(axis="x", integer=True)

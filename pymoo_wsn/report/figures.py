@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from pymoo_wsn.io.results import measuring
 from pymoo_wsn.io.results.choosing import knee
-from pymoo_wsn.io.results.result import start_measures
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.problems.base import SensorProblem
@@ -41,14 +41,15 @@ def plot_front(
         raise ValueError(f"problem is a {type(problem).__name__}; give the problem that X solves.")
     if X is None or np.size(X) == 0:
         raise ValueError("X holds no solution; pymoo's res.X is None when none is feasible.")
-    front = problem.measure(np.atleast_2d(checks.floats("X", X)), exact=True)
-    before = start_measures(problem)
+    front = measuring.reported_measures(problem, np.atleast_2d(checks.floats("X", X)))
+    before = measuring.reported_start(problem)
     if chosen == "knee":
         chosen = knee(front, problem.objectives, before)
     row = None if chosen is None else checks.whole("chosen", chosen, 0, len(front) - 1)
     movement, events = getattr(problem, "movement", "rms"), hasattr(problem, "events")
+    exact = measuring.is_exact(problem)
     quantities = {
-        name: labels.quantity(name, [*front[name], before.get(name, 0)], movement, events)
+        name: labels.quantity(name, [*front[name], before.get(name, 0)], movement, events, exact)
         for name in labels.axis_order(problem.objectives)
     }
     if ax is None:

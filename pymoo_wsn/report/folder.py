@@ -7,7 +7,8 @@ from pathlib import Path
 from pymoo_wsn.io.results import result_files
 from pymoo_wsn.io.results.atomic import write_together
 from pymoo_wsn.io.results.plan import plan_csv, plan_geojson
-from pymoo_wsn.io.results.result import Result
+from pymoo_wsn.io.results.result import ResultData
+from pymoo_wsn.report import notes
 
 FILES = (
     "front.csv",
@@ -22,10 +23,16 @@ FILES = (
 
 
 def check_destination(
-    out: str | os.PathLike[str], force: bool = False, extra: Iterable[str] = ()
+    out: str | os.PathLike[str],
+    force: bool = False,
+    extra: Iterable[str] = (),
+    inputs: Iterable[Path] = (),
 ) -> None:
-    """Refuse a folder that cannot take a result. Call it before a run, so that none is wasted."""
-    out = Path(out)
+    """Refuse a folder that cannot take a result. Call it before a run, so that none is wasted.
+
+    `extra` names further files to be written. No file of `inputs` may be replaced or removed.
+    """
+    out, extra = Path(out), tuple(extra)
     nearest = next(path for path in (out, *out.absolute().parents) if os.path.lexists(path))
     if not nearest.is_dir():
         raise ValueError(f"{nearest} is a file, not a folder; give another --out.")
@@ -35,6 +42,11 @@ def check_destination(
     for name in present:
         if (out / name).is_dir():
             raise ValueError(f"{out / name} is a folder; move it, or give another --out.")
+    # What is left of an earlier result would be removed, which loses an input just the same.
+    at_risk = [out / name for name in {*present, *result_files.own_files(out)}]
+    for path in inputs:
+        if path.exists() and any(other.exists() and other.samefile(path) for other in at_risk):
+            raise ValueError(f"The result would replace its input {path}; give another --out.")
     if present and not force:
         what = "a result" if result_files.own_files(out) else ", ".join(present)
         raise ValueError(
@@ -43,7 +55,7 @@ def check_destination(
 
 
 def write_result(
-    result: Result,
+    result: ResultData,
     out: str | os.PathLike[str],
     force: bool = False,
     extra: Mapping[str, str | bytes] | None = None,
@@ -53,15 +65,15 @@ def write_result(
     `force` replaces files of the same names and removes what is left of an earlier result.
     """
     out = Path(out)
-    check_destination(out, force, extra or ())
+    check_destination(out, force, extra or (), result.site.inputs)
     files = {
-        "front.csv": result_files.front_csv(result),
+        "front.csv": result_files.front_csv(result.front),
         "solutions.csv": result_files.solutions_csv(result),
         **_choice_files(result),
         **(extra or {}),
     }
     # Again, because drawing takes long enough for another run to finish.
-    check_destination(out, force, files)
+    check_destination(out, force, files, result.site.inputs)
     stale = result_files.own_files(out) - {*files, "run.json"} if force else set()
     paths = _write(result, out, files, listed=files)
     for name in stale:
@@ -69,15 +81,19 @@ def write_result(
     return paths
 
 
-def write_choice(result: Result, folder: str | os.PathLike[str]) -> list[Path]:
+def write_choice(result: ResultData, folder: str | os.PathLike[str]) -> list[Path]:
     """Rewrite the files that show the chosen solution in the folder `result` was read from."""
     folder = Path(folder)
     check_destination(folder, force=True)
     files = _choice_files(result)
+    if not result_files.holds(folder, result):
+        raise ValueError(f"{folder} now holds another result; read it again, or save elsewhere.")
+    if corrected := result_files.corrected_front_csv(result, folder):
+        files = {"front.csv": corrected, **files}
     return _write(result, folder, files, listed={*files, *result_files.own_files(folder)})
 
 
-def _choice_files(result: Result) -> dict[str, str | bytes]:
+def _choice_files(result: ResultData) -> dict[str, str | bytes]:
     # Not at the top: a refusal should not wait for matplotlib.
     from pymoo_wsn.report import page, pictures
 
@@ -91,10 +107,11 @@ def _choice_files(result: Result) -> dict[str, str | bytes]:
 
 
 def _write(
-    result: Result, folder: Path, files: Mapping[str, str | bytes], listed: Iterable[str]
+    result: ResultData, folder: Path, files: Mapping[str, str | bytes], listed: Iterable[str]
 ) -> list[Path]:
+    record = result_files.run_json(result, {*listed, "run.json"}, notes.warnings(result))
     # run.json goes last: it is what makes the folder a result.
-    named = {**files, "run.json": result_files.run_json(result, {*listed, "run.json"})}
+    named = {**files, "run.json": record}
     contents = {folder / name: content for name, content in named.items()}
     try:
         write_together(contents)

@@ -15,7 +15,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, AffineDeltaTransform
 
-from pymoo_wsn.io.results.result import without_new
+from pymoo_wsn.io.results.measuring import without_new
 from pymoo_wsn.metrics.coverage import covered_cells
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.model.checks import Floats

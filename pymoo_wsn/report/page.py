@@ -13,11 +13,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from pymoo_wsn.io.results import plan
 from pymoo_wsn.io.results.choosing import costs
-from pymoo_wsn.io.results.result import Result
+from pymoo_wsn.io.results.result import ResultData
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.model.sensing import Probabilistic, Square
 from pymoo_wsn.report import labels, layout, style
+from pymoo_wsn.report.notes import all_notes
 
 # Sensors times solutions; it keeps the page to about 10 MB, or 20 MB with a projection.
 MAX_POSITIONS = 400_000
@@ -26,10 +27,10 @@ _SCRIPTS = ("page-front.js", "page-coverage.js", "page-map.js", "page.js")
 _COLOURS = "INK MUTED RULE GRID BLUE ORANGE GREEN PURPLE ALARM GOLD COVERED HOLE OBSTACLE"
 
 
-def report_html(result: Result) -> str:
+def report_html(result: ResultData) -> str:
     """The page, open at the chosen solution."""
     rows = _rows_that_fit(result)
-    notes = list(result.notes)
+    notes = list(all_notes(result))
     if len(rows) < len(result.X):
         notes.append(
             f"To stay small, this page holds {len(rows)} of the {len(result.X)} solutions. "
@@ -51,7 +52,7 @@ def report_html(result: Result) -> str:
     )
 
 
-def _rows_that_fit(result: Result) -> NDArray[np.intp]:
+def _rows_that_fit(result: ResultData) -> NDArray[np.intp]:
     """Solutions evenly along the front, with the chosen one and the best in each objective."""
     count = len(result.X)
     room = min(MAX_POSITIONS // result.site.scenario.n_sensors, count)
@@ -60,7 +61,7 @@ def _rows_that_fit(result: Result) -> NDArray[np.intp]:
     return np.unique(np.concatenate([spread, best, [result.chosen]]))
 
 
-def _front(result: Result, rows: NDArray[np.intp]) -> dict[str, Any]:
+def _front(result: ResultData, rows: NDArray[np.intp]) -> dict[str, Any]:
     measures = {}
     for name, quantity in labels.quantities(result).items():
         values = result.front[name].to_numpy(float)[rows].tolist()
@@ -79,13 +80,14 @@ def _front(result: Result, rows: NDArray[np.intp]) -> dict[str, Any]:
     names = list(measures)
     return {
         "numbers": rows.tolist(),
+        "cutOff": result.cut_off[rows].tolist(),
         "chosen": rows.tolist().index(result.chosen),
         "measures": list(measures.values()),
         "axes": [names.index(name) for name in labels.axis_order(result.objectives)],
     }
 
 
-def _map(result: Result, rows: NDArray[np.intp]) -> dict[str, Any]:
+def _map(result: ResultData, rows: NDArray[np.intp]) -> dict[str, Any]:
     site, scenario, X = result.site, result.site.scenario, result.X[rows]
     field = scenario.field
     holes = layout.obstacles(field.polygon)
@@ -127,7 +129,7 @@ def _sensing(scenario: Scenario) -> dict[str, Any]:
     return data
 
 
-def _plan(result: Result, rows: NDArray[np.intp]) -> dict[str, Any]:
+def _plan(result: ResultData, rows: NDArray[np.intp]) -> dict[str, Any]:
     site = result.site
     degrees = site.projection is not None and site.projection.geographic
     data = {
@@ -142,7 +144,7 @@ def _plan(result: Result, rows: NDArray[np.intp]) -> dict[str, Any]:
     return data
 
 
-def _summary(result: Result) -> str:
+def _summary(result: ResultData) -> str:
     scenario = result.site.scenario
     area = scenario.field.area
     size = labels.Quantity("", "km²", 1e-6) if area >= 1e6 else labels.Quantity("", "m²")
@@ -151,7 +153,7 @@ def _summary(result: Result) -> str:
     return f"{labels.sensor_counts(scenario)} on {size.text(area)}  ·  {solutions}"
 
 
-def _about(result: Result) -> list[str]:
+def _about(result: ResultData) -> list[str]:
     scenario, run = result.site.scenario, result.run
     low, high = scenario.radii.min(), scenario.radii.max()
     radius = f"{low:g}" if low == high else f"{low:g} to {high:g}"

@@ -6,7 +6,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 
-from pymoo_wsn.io.results.result import Result
+from pymoo_wsn.io.results.result import ResultData
 from pymoo_wsn.report import front_figure, labels, layout, map_figure, style
 
 # A matplotlibrc that asks for LaTeX or a dark theme must not spoil, or lose, a result.
@@ -16,7 +16,7 @@ _DEFAULTS: Any = {
 
 
 @matplotlib.rc_context(_DEFAULTS)
-def front_png(result: Result) -> bytes:
+def front_png(result: ResultData) -> bytes:
     """The front, with the start and the chosen solution."""
     known = labels.quantities(result)
     shown = {name: known[name] for name in labels.axis_order(result.objectives)}
@@ -30,7 +30,7 @@ def front_png(result: Result) -> bytes:
 
 
 @matplotlib.rc_context(_DEFAULTS)
-def deployment_png(result: Result) -> bytes:
+def deployment_png(result: ResultData) -> bytes:
     """The chosen solution as a map."""
     site, scenario = result.site, result.site.scenario
     x0, x1, y0, y1 = layout.view(scenario, scenario.positions(result.x))
@@ -47,7 +47,7 @@ def deployment_png(result: Result) -> bytes:
     return style.png(ax)
 
 
-def _figures(result: Result) -> str:
+def _figures(result: ResultData) -> str:
     row = result.front.iloc[result.chosen]
     shown = list(labels.quantities(result).items())[:3]
     figures = [f"{quantity.label} {quantity.text(row[name])}" for name, quantity in shown]

@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm
 from pymoo_wsn.algorithms.weight_sweep import WeightSweep
-from pymoo_wsn.io.results.result import start_measures
+from pymoo_wsn.io.results.measuring import start_measures
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.problems.base import SensorProblem
 from pymoo_wsn.study.clock import Clock

@@ -109,7 +109,7 @@ class TestRuns:
 
     def test_a_cut_off_network_is_flagged_until_it_must_be_connected(self, run):
         line = f"{QUICK} --sink 19,19 --radio-range 5 --force --json"
-        assert "energy is a penalty" in run(line).stderr
+        assert "energy is undefined" in run(line).stderr
         facts = json.loads(run(f"{line} --connected").stdout)
         assert facts["notes"] == []
         reach = shapely.buffer(shapely.points([*targets(), (19, 19)]), 2.501, quad_segs=256)

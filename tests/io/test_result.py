@@ -6,7 +6,8 @@ import pytest
 import sample_results
 
 import pymoo_wsn as wsn
-from pymoo_wsn.io.results.result import Result, start_measures
+from pymoo_wsn import Result
+from pymoo_wsn.io.results.measuring import start_measures
 from pymoo_wsn.io.scenarios.site import Site
 
 FRONT = {
@@ -23,31 +24,31 @@ def table(objectives=("coverage", "movement"), **columns):
 
 
 def test_the_knee_is_nearest_the_ideal_point_in_any_units():
-    assert table().choose().chosen == 2
-    assert table(**FRONT | {"movement": np.array(FRONT["movement"]) * 1e6}).choose().chosen == 2
+    assert table().pick().chosen == 2
+    assert table(**FRONT | {"movement": np.array(FRONT["movement"]) * 1e6}).pick().chosen == 2
 
 
 def test_the_knee_of_a_straight_front_is_its_middle():
-    assert table(coverage=np.linspace(0, 1, 5), movement=np.arange(5)).choose().chosen == 2
+    assert table(coverage=np.linspace(0, 1, 5), movement=np.arange(5)).pick().chosen == 2
 
 
 def test_the_knee_covers_no_less_than_the_start_where_it_can():
     front = table(
         ("coverage", "energy"), coverage=[0, 0.6, 0.8, 0.85, 0.9], energy=[1, 2, 6, 7, 10]
     )
-    assert front.choose().chosen == 1
-    assert replace(front, start={"coverage": 0.8}).choose().chosen == 3
-    assert replace(front, start={"coverage": 0.95}).choose().chosen == 1
+    assert front.pick().chosen == 1
+    assert replace(front, start={"coverage": 0.8}).pick().chosen == 3
+    assert replace(front, start={"coverage": 0.95}).pick().chosen == 1
 
 
 def test_the_best_on_offer_is_not_rounded_up_to_the_limit():
     with pytest.raises(ValueError, match="the best coverage is 0.999999 "):
-        table(coverage=[0.99999996], movement=[1]).choose(min_coverage=1)
+        table(coverage=[0.99999996], movement=[1]).pick(min_coverage=1)
 
 
 def test_the_knee_is_never_a_cut_off_network():
     front = table(("coverage", "energy"), coverage=[0.2, 0.5, 1], energy=[1, 2, np.inf])
-    assert front.choose().chosen == 0
+    assert front.pick().chosen == 0
 
 
 @pytest.mark.parametrize(
@@ -64,11 +65,11 @@ def test_the_knee_is_never_a_cut_off_network():
     ],
 )
 def test_a_limit_leaves_the_best_in_the_other_objective(limits, chosen):
-    assert table().choose(**limits).chosen == chosen
+    assert table().pick(**limits).chosen == chosen
 
 
 def test_with_three_objectives_two_limits_leave_the_third():
-    assert table(tuple(FRONT)).choose(min_coverage=0.6, max_movement=3).chosen == 1
+    assert table(tuple(FRONT)).pick(min_coverage=0.6, max_movement=3).chosen == 1
 
 
 @pytest.mark.parametrize(
@@ -87,12 +88,12 @@ def test_with_three_objectives_two_limits_leave_the_third():
 )
 def test_a_refusal_says_what_can_be_had(limits, message):
     with pytest.raises(ValueError, match=message):
-        table().choose(**limits)
+        table().pick(**limits)
 
 
 def test_a_limit_on_a_missing_measure_is_refused():
     with pytest.raises(ValueError, match="has no energy, only coverage, movement"):
-        table(coverage=[1], movement=[1]).choose(max_energy=1)
+        table(coverage=[1], movement=[1]).pick(max_energy=1)
 
 
 def test_a_result_is_sorted_and_holds_no_dominated_or_repeated_solution():
@@ -113,4 +114,4 @@ def test_the_start_leaves_out_new_sensors():
 
 def test_the_knee_is_chosen_by_default():
     result = sample_results.result(sample_results.scenario())
-    assert 0 < result.chosen == result.choose().chosen < len(result.X) - 1
+    assert 0 < result.chosen == result.pick().chosen < len(result.X) - 1

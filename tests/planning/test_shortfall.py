@@ -15,9 +15,9 @@ def notes(max_move=None, radio=None, grid=None, **options):
     field = Field.rectangle(20, 20)
     scenario = Scenario(field, Disc(2), mobile=HUDDLE, max_move=max_move, radio=radio)
     site = Site(scenario, options={"connected": radio is not None, "grid": grid, **options})
-    outcome = make_plan(site, SEARCH, Control())
-    assert not outcome.met and len(outcome.result.X) == 1
-    return " ".join(outcome.notes)
+    result = make_plan(site, SEARCH, Control())
+    assert not result.met and len(result.X) == 1
+    return " ".join(result.notes)
 
 
 @pytest.mark.parametrize(
@@ -64,5 +64,5 @@ def test_a_request_that_only_the_raster_spoils_is_met_with_a_margin():
     site = Site(scenario, options=options)
     first = SEARCH.run(site.problem(), Control(), "")
     assert first.feasible and site.problem().metrics.judge.values(first.X).max() < 0.09
-    outcome = make_plan(site, SEARCH, Control())
-    assert outcome.met and outcome.result.front["coverage"].min() >= 0.09
+    result = make_plan(site, SEARCH, Control())
+    assert result.met and result.front["coverage"].min() >= 0.09

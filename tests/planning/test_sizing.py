@@ -19,7 +19,7 @@ def site(radius, target, connected=False, **scenario):
 def test_it_finds_the_four_discs_that_cover_a_square():
     # Four discs cover the unit square from radius 0.354, three only from 0.504.
     sizing = size_network(site(0.37, 0.9999), SEARCH, Control())
-    assert (sizing.count, sizing.floor) == (4, 3)
+    assert (sizing.count, sizing.lower_bound) == (4, 3)
     curve = sizing.curve
     assert list(curve["new"]) == [1, 2, 3, 4]
     assert curve["coverage"][0] == pytest.approx(math.pi * 0.37**2)
@@ -28,7 +28,7 @@ def test_it_finds_the_four_discs_that_cover_a_square():
 
 def test_the_count_below_the_answer_was_tried_and_fell_short():
     sizing = size_network(site(0.13, 0.97), SEARCH, Control())
-    assert sizing.count > sizing.floor + 1
+    assert sizing.count > sizing.lower_bound + 1
     assert sizing.trials[sizing.count - 1].coverage < 0.97 <= sizing.trials[sizing.count].coverage
 
 
@@ -46,9 +46,9 @@ def test_a_relay_is_added_to_covering_sensors_that_are_not_connected():
 def test_stopping_keeps_the_one_count_that_was_tried():
     control = Control()
     control.stop()
-    outcome = make_plan(site(0.13, 0.97), SEARCH, control, auto=True)
-    assert list(outcome.sizing.trials) == [19]
-    assert not outcome.met and "interrupted" in outcome.notes[0]
+    result = make_plan(site(0.13, 0.97), SEARCH, control, auto=True)
+    assert list(result.sizing.trials) == [19]
+    assert not result.met and "interrupted" in result.notes[0]
 
 
 def test_a_count_past_the_limit_is_refused_without_a_search():

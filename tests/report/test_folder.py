@@ -12,8 +12,8 @@ import shapely
 from matplotlib.image import imread
 
 import pymoo_wsn as wsn
+from pymoo_wsn import read_result
 from pymoo_wsn.io.geo.projection import Projection
-from pymoo_wsn.io.results.result_files import read_result
 from pymoo_wsn.report import pictures
 from pymoo_wsn.report.folder import FILES, check_destination, write_choice, write_result
 
@@ -93,11 +93,11 @@ def test_infinite_energy_survives_strict_json(result, folder):
 
 def test_another_choice_rewrites_only_what_shows_it(result, folder):
     before = contents(folder)
-    write_choice(read_result(folder).choose(0), folder)
+    write_choice(read_result(folder).pick(0), folder)
     changed = {name for name, content in contents(folder).items() if content != before[name]}
     assert changed == {"plan.csv", "run.json", "front.png", "deployment.png", "report.html"}
     assert read_result(folder).chosen == 0
-    write_choice(read_result(folder).choose(), folder)
+    write_choice(read_result(folder).pick(), folder)
     for name in ("plan.csv", "run.json", "report.html"):
         assert contents(folder)[name] == before[name]
 
@@ -105,7 +105,7 @@ def test_another_choice_rewrites_only_what_shows_it(result, folder):
 def test_nothing_is_replaced_without_force(result, folder, tmp_path):
     before = contents(folder)
     with pytest.raises(ValueError, match="already holds a result.*--force"):
-        write_result(result.choose(0), folder)
+        write_result(result.pick(0), folder)
     assert contents(folder) == before
     (tmp_path / "plan.csv").write_text("mine")
     with pytest.raises(ValueError, match="already holds plan.csv"):
@@ -144,7 +144,7 @@ def test_a_full_disk_leaves_the_old_result(result, folder, monkeypatch):
     before = contents(folder)
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(ValueError, match="No space left"):
-        write_result(result.choose(0), folder, force=True)
+        write_result(result.pick(0), folder, force=True)
     assert contents(folder) == before
 
 

@@ -86,7 +86,7 @@ def download(find, folder):
 
 def test_a_page_that_would_be_too_large_keeps_the_ends_and_the_choice(result, monkeypatch):
     monkeypatch.setattr(page, "MAX_POSITIONS", 24)
-    text = page.report_html(result.choose(1))
+    text = page.report_html(result.pick(1))
     data = json.loads(text.split('type="application/json">')[1].split("</script>")[0])
     assert data["front"]["numbers"] == [0, 1, len(result.X) - 1]
     assert f"holds 3 of the {len(result.X)} solutions" in text
@@ -119,7 +119,7 @@ def test_a_download_is_plan_csv_byte_for_byte(open_page, tmp_path, projection):
     scenario = sample_results.scenario(4, 1, new=2)
     result = sample_results.result(scenario, ids=ids, projection=projection)
     result.X[0, -4:] = [-0.0, 3, 1.5e-5, -2e-12]
-    find = open_page(result.choose(0))
+    find = open_page(result.pick(0))
     for x in result.X[:2]:
         assert download(find, tmp_path) == plan_csv(result.site, x)
         find("#next").click()
@@ -180,7 +180,7 @@ def test_routes_follow_the_solution_and_can_be_hidden(browser, open_page):
     scenario = wsn.Scenario(
         wsn.Field.rectangle(60, 40), wsn.Disc(5), mobile=[(60, 20)], radio=radio
     )
-    find = open_page(sample_results.result(scenario).choose(0))
+    find = open_page(sample_results.result(scenario).pick(0))
 
     def purple_and_red():
         return browser.execute_script(COUNT_PIXELS, to_rgb(style.PURPLE), to_rgb(style.ALARM))
@@ -209,7 +209,7 @@ def test_the_map_zooms_and_is_dragged(browser, open_page):
 @pytest.mark.browser
 def test_events_turn_from_unmet_to_met(browser, open_page):
     scenario = wsn.Scenario(wsn.Field.rectangle(60, 40), wsn.Disc(5), mobile=[(2, 2)])
-    find = open_page(sample_results.result(scenario, events=np.array([[30.0, 14]])).choose(0))
+    find = open_page(sample_results.result(scenario, events=np.array([[30.0, 14]])).pick(0))
     colours = to_rgb(style.GREEN), to_rgb(style.ALARM)
     assert [count > 0 for count in browser.execute_script(COUNT_PIXELS, *colours)] == [False, True]
     find("#next").click()

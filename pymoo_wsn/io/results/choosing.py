@@ -21,10 +21,16 @@ def costs(front: pd.DataFrame, columns: Sequence[str]) -> Floats:
 
 
 def knee(front: pd.DataFrame, objectives: Sequence[str], start: Mapping[str, float]) -> int:
-    """The row nearest the ideal point, of those that cover no less than the start."""
+    """The row nearest the ideal point, of those that cover no less than the start.
+
+    A row with an undefined measure, as when a sensor is cut off, is taken only if all are such.
+    """
+    defined = np.isfinite(front.to_numpy(float)).all(axis=1)
+    rows = np.flatnonzero(defined | ~defined.any())
+    front = front.iloc[rows]
     counts = "coverage" in objectives
     gains = front["coverage"].to_numpy() - start.get("coverage", 0) if counts else None
-    return knee_row(costs(front, objectives), gains)
+    return int(rows[knee_row(costs(front, objectives), gains)])
 
 
 def default(
@@ -62,6 +68,8 @@ def _what_binds(front: pd.DataFrame, limits: dict[str, float], met: np.ndarray) 
     def best(index: int, rows: Any) -> str:
         name = names[index]
         row = np.flatnonzero(rows)[costs(front, [name])[rows].argmin()]
+        if not np.isfinite(front[name].iloc[row]):
+            return f"the {name} is undefined, because sensors are cut off from the sink"
         # Rounded so that the figure, given as the limit, is met.
         digits = Context(6, ROUND_FLOOR if name == "coverage" else ROUND_CEILING)
         value = float(digits.create_decimal(f"{front[name].iloc[row]:.13g}"))

@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pymoo_wsn.io.results.spreadsheet import csv_cell
 from pymoo_wsn.io.scenarios.site import Site
@@ -11,13 +12,25 @@ from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
 
 HEADER = "id,x,y,target_x,target_y,distance"
+# Metres. A shorter move is not worth a walk, and is not counted.
+LEAST_MOVE = 0.005
 # About a micrometre either way; further digits are the noise of projecting there and back.
 _DEGREE_DECIMALS = 11
 _GRID_DECIMALS = 6
 
 
+def plan_table(site: Site, x: Floats) -> pd.DataFrame:
+    """The rows of `plan_csv`, with the ids as they were read."""
+    scenario = site.scenario
+    starts = np.full((scenario.n_sensors, 2), np.nan)
+    starts[: scenario.n_sensors - scenario.new] = in_input_coordinates(site, placed(scenario))
+    targets = in_input_coordinates(site, scenario.positions(x))
+    columns = (list(site.ids), *starts.T, *targets.T, distances(scenario, x))
+    return pd.DataFrame(dict(zip(HEADER.split(","), columns, strict=True)))
+
+
 def plan_csv(site: Site, x: Floats) -> str:
-    """A row a sensor, in the input's coordinates. report/page.js writes the same bytes."""
+    """One row per sensor, in the input's coordinates. report/page.js writes the same bytes."""
     targets = in_input_coordinates(site, site.scenario.positions(x)).tolist()
     rows = zip(row_starts(site), targets, distances(site.scenario, x).tolist(), strict=True)
     lines = [HEADER, *(f"{start},{to[0]!r},{to[1]!r},{far!r}" for start, to, far in rows)]

@@ -2,18 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from importlib import metadata
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import moocore
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from pymoo_wsn.io.results import choosing
-from pymoo_wsn.model import checks
+from pymoo_wsn.io.results import choosing, measuring
 from pymoo_wsn.model.checks import Floats
-from pymoo_wsn.model.scenario import Scenario
 
 if TYPE_CHECKING:
     from pymoo_wsn.io.scenarios.site import Site
@@ -23,17 +23,21 @@ _PACKAGES = ("pymoo-wsn", "pymoo", "numpy", "numba", "scipy", "shapely", "pyproj
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class ResultData:
     """What a result folder holds. A solution's number is its row in `X` and `front`, from 0.
 
     Attributes:
-        front: The judged measures, in physical units.
+        front: The measures in physical units, as `measuring.reported_measures` gives them.
         objectives: The columns of `front` that were optimised.
         start: The measures before any sensor is moved or added; empty if there is no such layout.
         movement: What the movement column is: "rms", "mean", "total" or "max".
+        exact: Whether coverage is exact, and not counted on a raster.
         run: algorithm, parameters, seed, versions and details, as in run.json.
         title: Heads the page.
-        notes: Remarks for the reader of the page, such as a limit that was not met.
+        run_notes: Remarks on the run, such as a limit that was not met.
+        limits: The limits by which the solution was chosen, if any.
+        folder: Where the result was read from.
+        attachments: That folder's further files, such as sizing.csv, by name.
     """
 
     site: "Site"
@@ -43,9 +47,13 @@ class Result:
     start: Mapping[str, float]
     chosen: int
     movement: str = "rms"
+    exact: bool = True
     run: Mapping[str, Any] = field(default_factory=dict)
     title: str = ""
-    notes: tuple[str, ...] = ()
+    run_notes: tuple[str, ...] = ()
+    limits: Mapping[str, float] = field(default_factory=dict)
+    folder: Path | None = None
+    attachments: Mapping[str, bytes] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -61,17 +69,15 @@ class Result:
         title: str = "",
         notes: Sequence[str] = (),
     ) -> Self:
-        """Judge `X`, keep what is still non-dominated, sort it by coverage and choose a plan."""
+        """Measure `X`, keep what is still non-dominated, sort it and choose a plan."""
         X = np.atleast_2d(np.asarray(X, dtype=float))
-        front = problem.measure(X, exact=True)
+        front = measuring.reported_measures(problem, X)
         objectives = tuple(problem.objectives)
         # Ranks, because a cut-off network has infinite energy.
         ranks = pd.DataFrame(choosing.costs(front, objectives)).rank(na_option="bottom").to_numpy()
         rows = np.flatnonzero(moocore.is_nondominated(ranks))
         order = sorted(objectives, key=lambda name: name != "coverage")
         rows = rows[np.lexsort(front[order].to_numpy(float)[rows].T[::-1])]
-        front = front.iloc[rows].reset_index(drop=True)
-        start = start_measures(problem)
         run = {
             "algorithm": algorithm,
             "parameters": dict(parameters or {}),
@@ -79,73 +85,37 @@ class Result:
             "versions": {name: metadata.version(name) for name in _PACKAGES},
             "details": dict(details or {}),
         }
-        return cls(
+        result = cls(
             site=site,
             X=X[rows],
-            front=front,
+            front=front.iloc[rows].reset_index(drop=True),
             objectives=objectives,
-            start=start,
-            chosen=choosing.default(front, objectives, start, site.events is not None),
+            start=measuring.reported_start(problem),
+            chosen=0,
             movement=getattr(problem, "movement", "rms"),
+            exact=measuring.is_exact(problem),
             run=run,
             title=title,
-            notes=tuple(notes),
+            run_notes=tuple(notes),
         )
+        return replace(result, chosen=result.default_choice())
 
     @property
     def x(self) -> Floats:
         """The chosen solution."""
         return self.X[self.chosen]
 
-    def choose(
-        self,
-        solution: int | None = None,
-        *,
-        min_coverage: float | None = None,
-        max_movement: float | None = None,
-        max_energy: float | None = None,
-    ) -> Self:
-        """This result with another solution chosen: by number, by limits, or else the default."""
-        limits = {}
-        if min_coverage is not None:
-            limits["coverage"] = checks.number("min_coverage", min_coverage, 0, 1)
-        if max_movement is not None:
-            limits["movement"] = checks.number("max_movement", max_movement, 0)
-        if max_energy is not None:
-            limits["energy"] = checks.number("max_energy", max_energy, 0)
-        if solution is not None and limits:
-            raise ValueError("A solution's number and a limit were both given; give one of them.")
-        if solution is not None:
-            chosen = checks.whole("solution", solution, 0, len(self.X) - 1)
-        elif limits:
-            chosen = choosing.within_limits(self.front, self.objectives, limits)
-        else:
-            events = self.site.events is not None
-            chosen = choosing.default(self.front, self.objectives, self.start, events)
-        return replace(self, chosen=chosen)
+    @property
+    def met(self) -> bool:
+        """Whether the solutions keep every constraint; if not, there is only the nearest miss."""
+        return self.run.get("details", {}).get("request_met", True)
 
+    @cached_property
+    def cut_off(self) -> NDArray[np.bool_]:
+        """(n,) whether a solution lacks a measure because a sensor has no path to the sink."""
+        return ~np.isfinite(self.front.to_numpy(float)).all(axis=1)
 
-def start_measures(problem: "SensorProblem") -> dict[str, float]:
-    """The judged measures of the sensors as they stand, without the new ones."""
-    from pymoo_wsn.metrics.measures import measure
-
-    standing = without_new(problem.scenario)
-    now = problem.scenario.mobile.reshape(1, -1)
-    if standing is problem.scenario:
-        table = problem.measure(now, exact=True)
-    elif standing is None:
-        return {}
-    else:
-        table = measure(standing, now)
-    return {name: float(value) for name, value in table.iloc[0].items()}
-
-
-def without_new(scenario: Scenario) -> Scenario | None:
-    """The scenario as it stands; None if it has fewer than k sensors, and so covers nothing."""
-    placed = scenario.n_sensors - scenario.new
-    if scenario.new == 0:
-        return scenario
-    if placed < scenario.k:
-        return None
-    sensing = replace(scenario.sensing, radius=scenario.radii[:placed])
-    return replace(scenario, sensing=sensing, new=0)
+    def default_choice(self) -> int:
+        """The solution to take when nobody says which."""
+        events = self.site.events is not None
+        return choosing.default(self.front, self.objectives, self.start, events)

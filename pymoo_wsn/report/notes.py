@@ -1,0 +1,126 @@
+"""Warnings about what a front or a plan does that its figures alone would hide."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from pymoo_wsn.io.results import measuring, plan
+from pymoo_wsn.io.results.result import ResultData
+from pymoo_wsn.metrics.network import Network
+from pymoo_wsn.report.labels import counted, metres
+
+# Sensors this close, as a share of the smallest sensing radius, stand in one place.
+_SAME_PLACE = 0.02
+_IDS_SHOWN = 5
+
+
+def all_notes(result: ResultData) -> tuple[str, ...]:
+    """The notes of the run, and then the warnings."""
+    return (*result.run_notes, *warnings(result))
+
+
+def warnings(result: ResultData) -> list[str]:
+    """Sentences about the front as a whole, and then about the chosen solution."""
+    kinds = (_cut_off, _carried_in, _broken_network, _stacked, _limit_on_an_average)
+    return [line for kind in kinds for line in kind(result)]
+
+
+def _cut_off(result: ResultData) -> Iterator[str]:
+    count, total = int(result.cut_off.sum()), len(result.X)
+    if not count:
+        return
+    where = f"{count} of the {total} solutions" if total > 1 else "this solution"
+    line = f"Sensors are cut off from the sink in {where}, so the energy is undefined there."
+    if result.cut_off[result.chosen] and total > 1:
+        line += f" The chosen solution, {result.chosen}, is one of them."
+    if not result.site.options.get("connected"):
+        line += " --connected rules such solutions out."
+    yield line
+
+
+def _carried_in(result: ResultData) -> Iterator[str]:
+    scenario = result.site.scenario
+    polygon = scenario.field.polygon
+    outside = np.flatnonzero(~shapely.intersects_xy(polygon, *scenario.mobile.T))
+    gaps = shapely.distance(polygon, shapely.points(scenario.mobile[outside]))
+    far = [i for i in np.argsort(-gaps, kind="stable") if gaps[i] >= plan.LEAST_MOVE]
+    if not far:
+        return
+    ids = [result.site.ids[len(scenario.stationary) + outside[i]] for i in far[:_IDS_SHOWN]]
+    moves = [f"{name} in by {metres(gaps[i])} or more" for name, i in zip(ids, far, strict=False)]
+    others = len(far) - len(ids)
+    rest = f", and {others:,} more" if others else ""
+    mend = "--inside-only" if others else f"--inside-only or --failed {','.join(ids)}"
+    one = len(far) == 1
+    yield (
+        f"{counted(len(far), 'mobile sensor')} {'stands' if one else 'stand'} outside the field. "
+        f"Every solution carries {', '.join(moves)}{rest}. "
+        f"To leave {'it' if one else 'them'} out, give {mend}."
+    )
+
+
+def _broken_network(result: ResultData) -> Iterator[str]:
+    scenario = result.site.scenario
+    if scenario.radio is None or scenario.radio.range is None:
+        return
+    standing = measuring.without_new(scenario)
+    if standing is None or Network(scenario).gap(result.x)[0] <= 0:
+        return
+    if Network(standing).gap(scenario.mobile.reshape(1, -1))[0] > 0:
+        return
+    from pymoo_wsn.metrics.health import network_health
+
+    isolated = len(network_health(scenario, result.x).isolated)
+    can_ask = result.site.events is None and not result.site.options.get("connected")
+    yield (
+        f"The network is connected at the start, but solution {result.chosen} breaks it and "
+        f"isolates {isolated} of the {scenario.n_sensors} sensors."
+        + (" --connected prevents this." if can_ask else "")
+    )
+
+
+def _stacked(result: ResultData) -> Iterator[str]:
+    scenario = result.site.scenario
+    positions = scenario.positions(result.x)
+    places = _places(positions, _SAME_PLACE * scenario.radii.min())
+    # Sensors that the user has put side by side, and that stay there, are no news.
+    sent = plan.distances(scenario, result.x) >= plan.LEAST_MOVE
+    sent[scenario.n_sensors - scenario.new :] = True
+    sizes = np.bincount(places)
+    shared = sizes[np.intersect1d(places[sent], np.flatnonzero(sizes > 1))]
+    if not len(shared):
+        return
+    who = "the" if shared.sum() == len(positions) else f"{shared.sum():,} of the"
+    cause = f"k = {scenario.k} counts each of them, but one" if scenario.k > 1 else "One"
+    yield (
+        f"In solution {result.chosen}, {who} {len(positions):,} sensors stand in only "
+        f"{counted(len(shared), 'place')}, up to {shared.max():,} together. {cause} accident can "
+        "end all the sensors of a place."
+    )
+
+
+def _places(positions: np.ndarray, tolerance: float) -> np.ndarray:
+    """(n,) a number for each sensor, which it shares with those within about `tolerance`."""
+    # One point per small cell, because a heap of n sensors has n squared close pairs.
+    cell = tolerance / 4
+    cells, cell_of = np.unique(np.round(positions / cell), axis=0, return_inverse=True)
+    pairs = KDTree(cells).query_pairs(tolerance / cell, output_type="ndarray")
+    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(cells), len(cells)))
+    return connected_components(links, directed=False)[1][cell_of.ravel()]
+
+
+def _limit_on_an_average(result: ResultData) -> Iterator[str]:
+    limit = result.limits.get("movement")
+    if limit is None or result.movement not in ("rms", "mean"):
+        return
+    longest = plan.distances(result.site.scenario, result.x).max()
+    mend = f" To limit every move, run optimize with --max-move {limit:g}."
+    yield (
+        f"The limit of {limit:g} m is on the {result.movement} of the moves, not on each move. "
+        f"The longest move of solution {result.chosen} is {metres(longest)}."
+        + (mend if longest > limit > 0 else "")
+    )
