@@ -206,7 +206,7 @@ def _limits(settings: list[str]) -> dict[str, float]:
 
 def _parameters(settings: list[str]) -> dict[str, Any]:
     """NAME=VALUE pairs; a value is JSON if it reads as such, and else text."""
-    parameters = {}
+    parameters: dict[str, Any] = {}
     for setting in settings:
         name, equals, text = setting.partition("=")
         if not (name and equals and text):

@@ -7,12 +7,15 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.transforms import blended_transform_factory
 
 from pymoo_wsn.report import style
 from pymoo_wsn.report.labels import Quantity
 
 _START = {"marker": "s", "markersize": 7, "color": style.INK, "markerfacecolor": "white"}
 _CHOSEN = {"marker": "o", "markersize": 13, "color": style.ORANGE, "markerfacecolor": "none"}
+_CUT_OFF = {"marker": "x", "markersize": 5, "color": style.ALARM, "markeredgewidth": 1.1}
+_CUT_OFF_LABEL = "cut off: energy undefined"
 
 # So that a second front on the same axes is not drawn in nJ beside a first in µJ.
 _units_in_use: WeakKeyDictionary[Axes, dict[str, Quantity]] = WeakKeyDictionary()
@@ -27,7 +30,10 @@ def draw(
     label: str | None = None,
     color: str | None = None,
 ) -> None:
-    """Draw the columns that `quantities` names, as y, x and colour."""
+    """Draw the columns that `quantities` names, as y, x and colour.
+
+    A solution with an undefined measure is a cross, on the edge of the axis that has no value.
+    """
     earlier = _units_in_use.get(ax, {}) if ax.has_data() else {}
     quantities = _units_in_use[ax] = {name: earlier.get(name, q) for name, q in quantities.items()}
     shown = list(quantities.values())
@@ -42,17 +48,21 @@ def draw(
 
     columns = [1, 0] if ax.name != "3d" else [1, 2, 0]
     points = values[:, columns]
+    defined = np.isfinite(front.to_numpy(float)).all(axis=1)
     name = style.literal(label or "front")
     if len(shown) == 3 and ax.name != "3d" and label is None and color is None:
-        _coloured_dots(ax, points, values[:, 2], shown[2])
+        if defined.any():
+            _coloured_dots(ax, points[defined], values[defined, 2], shown[2])
     else:
         line = "-" if len(shown) == 2 else ""
-        ordered = points[np.argsort(points[:, 0], kind="stable")]
+        ordered = points[defined][np.argsort(points[defined, 0], kind="stable")]
         ax.plot(*ordered.T, f"o{line}", markersize=3.5, linewidth=0.9, color=color, label=name)
+    if not defined.all():
+        _mark(ax, points[~defined], _CUT_OFF_LABEL, _CUT_OFF)
     if np.isfinite(before[columns]).all():
-        _mark(ax, before[columns], "start", _START)
+        _mark(ax, before[None, columns], "start", _START)
     if chosen is not None:
-        _mark(ax, points[chosen], "chosen", _CHOSEN)
+        _mark(ax, points[[chosen]], "chosen", _CHOSEN)
     for letter, column in zip("xyz", columns, strict=False):
         ax.set(**{f"{letter}label": style.literal(shown[column].axis_label)})
     ax.ticklabel_format(useOffset=False)
@@ -70,10 +80,17 @@ def _coloured_dots(ax: Axes, points: np.ndarray, third: np.ndarray, quantity: Qu
     bar.ax.ticklabel_format(useOffset=False)
 
 
-def _mark(ax: Axes, point: np.ndarray, name: str, look: dict[str, Any]) -> None:
+def _mark(ax: Axes, points: np.ndarray, name: str, look: dict[str, Any]) -> None:
     listed = any(line.get_label() == name for line in ax.lines)
-    label = None if listed else name
-    ax.plot(*point[:, None], linestyle="", markeredgewidth=1.8, zorder=4, label=label, **look)
+    look = {"linestyle": "", "markeredgewidth": 1.8, "zorder": 4, **look}
+    missing = ~np.isfinite(points).all(axis=0)
+    if ax.name == "3d":
+        points = points[np.isfinite(points).all(axis=1)]
+    elif missing.any():
+        by_axis = (ax.transAxes if on_edge else ax.transData for on_edge in missing)
+        look |= {"transform": blended_transform_factory(*by_axis), "clip_on": False}
+        points = np.where(missing, 1.0, points)
+    ax.plot(*points.T, label=None if listed else name, **look)
 
 
 def _bars(
@@ -88,8 +105,9 @@ def _bars(
     best = values.max() if quantity.unit == "%" else values.min()
     after = best if chosen is None else values[chosen]
     for name, value, fill in (("start", before, style.RULE), (label or "chosen", after, color)):
-        if np.isfinite(value):
-            bar = ax.barh([style.literal(name)], [value], height=0.55, color=fill)
+        if not np.isnan(value):
+            width = value if np.isfinite(value) else 0
+            bar = ax.barh([style.literal(name)], [width], height=0.55, color=fill)
             ax.bar_label(bar, [quantity.text(value / quantity.scale)], padding=5, color=style.INK)
     ax.set_xlabel(style.literal(quantity.axis_label))
     ax.margins(x=0.14, y=0.25)

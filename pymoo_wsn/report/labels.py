@@ -32,7 +32,7 @@ class Quantity(NamedTuple):
         """`value` with its unit."""
         shown = value * self.scale
         if not math.isfinite(shown):
-            return "undefined"
+            return "undefined (cut off)" if shown == math.inf else "undefined"
         if self.unit == "%":
             # A plan with a hole in it must not read 100 %.
             digits = f"{shown:.1f}" if shown < 99.9 else f"{math.floor(shown * 100 + 1e-7) / 100:g}"

@@ -71,11 +71,18 @@ class FrontChart {
     this.add("text", { class: "title", x: 0, y: 13 }, up.axisLabel);
     this.add("text", { class: "title", x: right, y: height - 6, "text-anchor": "end" }, across.axisLabel);
 
-    const place = (a, b) => (a === null || b === null ? null : [x.at(a), y.at(b)]);
+    // A solution that is cut off has no energy, and goes on the edge of that axis.
+    const place = (a, b) => [a === null ? right : x.at(a), b === null ? top : y.at(b)];
     this.points = across.values.map((value, row) => place(value, up.values[row]));
-    const rows = this.order.filter((row) => this.points[row]);
+    const { cutOff, numbers } = this.front;
+    const rows = this.order.filter((row) => !cutOff[row]);
     if (!third) this.add("polyline", { class: "curve", points: rows.map((row) => this.points[row]) });
-    const start = place(across.start, up.start);
+    for (const row of this.order.filter((row) => cutOff[row])) {
+      const d = `M${this.points[row]}m-3 -3l6 6m0 -6l-6 6`;
+      this.add("path", { class: "cut-off", d, "data-solution": numbers[row] });
+    }
+    byId("cut-off").hidden = !cutOff.includes(true);
+    const start = across.start !== null && up.start !== null && place(across.start, up.start);
     if (start) {
       this.add("rect", { class: "start", x: start[0] - 5, y: start[1] - 5, width: 10, height: 10 });
       const side = start[0] > right - 50 ? -40 : 12;
@@ -84,8 +91,7 @@ class FrontChart {
     const colour = third && this.colourKey(third);
     for (const row of rows) {
       const [cx, cy] = this.points[row];
-      const number = this.front.numbers[row];
-      const dot = this.add("circle", { class: "dot", cx, cy, r: third ? 4 : 3, "data-solution": number });
+      const dot = this.add("circle", { class: "dot", cx, cy, r: third ? 4 : 3, "data-solution": numbers[row] });
       if (colour) dot.style.fill = colour(row);
     }
     this.ring = this.add("circle", { class: "ring", r: 8 });
@@ -96,14 +102,15 @@ class FrontChart {
     const [low, high] = extent(measure.values);
     byId("third").hidden = false;
     byId("third-label").textContent = measure.axisLabel;
-    byId("third-low").textContent = +low.toPrecision(4);
-    byId("third-high").textContent = +high.toPrecision(4);
+    const known = measure.values.some((value) => value !== null);
+    byId("third-low").textContent = known ? +low.toPrecision(4) : "";
+    byId("third-high").textContent = known ? +high.toPrecision(4) : "";
     byId("ramp").style.background = `linear-gradient(to right, ${RAMP})`;
-    return (row) => rampColour(((measure.values[row] ?? high) - low) / (high - low || 1));
+    return (row) => rampColour((measure.values[row] - low) / (high - low || 1));
   }
 
   mark(row) {
-    const [cx, cy] = this.points[row] ?? [-99, -99];
+    const [cx, cy] = this.points[row];
     this.ring.setAttribute("cx", cx);
     this.ring.setAttribute("cy", cy);
   }

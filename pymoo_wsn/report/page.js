@@ -94,7 +94,7 @@ function show(row) {
     const tile = append(byId("figures"), "div");
     append(tile, "dt", measure.label);
     const value = append(tile, "dd", measure.texts[row]);
-    if (measure.start) append(value, "small", `from ${measure.startText}`);
+    if (measure.startText) append(value, "small", `from ${measure.startText}`);
   }
   if (hasChart) chart.mark(row);
   map.draw(row);

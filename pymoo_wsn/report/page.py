@@ -75,7 +75,7 @@ def _front(result: ResultData, rows: NDArray[np.intp]) -> dict[str, Any]:
             "values": scaled,
             "texts": [quantity.text(value) for value in values],
             "start": scaled_start,
-            "startText": quantity.text(start),
+            "startText": "" if start == 0 or np.isnan(start) else quantity.text(start),
         }
     names = list(measures)
     return {

@@ -48,7 +48,11 @@ def test_the_best_on_offer_is_not_rounded_up_to_the_limit():
 
 def test_the_knee_is_never_a_cut_off_network():
     front = table(("coverage", "energy"), coverage=[0.2, 0.5, 1], energy=[1, 2, np.inf])
-    assert front.pick().chosen == 0
+    assert front.pick().chosen == 1
+    assert replace(front, start={"coverage": 0.9}).pick().chosen == 1
+    assert replace(front, objectives=("coverage",)).pick().chosen == 1
+    with pytest.raises(ValueError, match="with coverage of at least 1, the energy is undefined"):
+        front.pick(min_coverage=1, max_energy=5)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from pymoo_wsn.report.labels import describe
         ("movement", 999.7, "1,000 m"),
         ("movement", 12345.6, "12,346 m"),
         ("energy", 3.2e-6, "3.2 µJ/bit"),
-        ("energy", float("inf"), "undefined"),
+        ("energy", float("inf"), "undefined (cut off)"),
         ("cost", 0.123456, "0.1235"),
     ],
 )
