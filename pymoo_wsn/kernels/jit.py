@@ -1,17 +1,28 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled."""
 
-import hashlib
-import sys
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numba
 from numba.core import event
 
+from pymoo_wsn.kernels.cache import make_self_healing, source_digest
+
 _PACKAGE = __name__.rpartition(".")[0] + "."
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _if_known(**options: bool) -> dict[str, bool]:
+    """Those of `options` that this numba knows. They are not public, and only save time."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: on for name, on in options.items() if getattr(CPUTargetOptions, name, None)}
+
+
+_KERNEL = {"nogil": True, "error_model": "numpy", **_if_known(no_cfunc_wrapper=True)}
+_INNER = _KERNEL | _if_known(_nrt=False, no_cpython_wrapper=True)
+_INLINED = _INNER | _if_known(forceinline=True)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -19,12 +30,16 @@ def kernel(function: Callable[..., Any]) -> Any:
 
     Numba falls back on the user's cache folder where the package's own is read-only.
     """
-    # Numba only notices edits to a kernel's own file, so its imports go into the cache's name.
-    function.__qualname__ += "_" + _digest_of_imports(function.__module__)
+    digest = source_digest(function)
+    if digest is None:
+        return numba.njit(**_KERNEL)(function)
+    function.__qualname__ += "_" + digest
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # No folder can be written at all.
-        return numba.njit(**_OPTIONS)(function)
+        dispatcher = numba.njit(cache=True, **_KERNEL)(function)
+    except (RuntimeError, OSError):  # No folder can be written at all.
+        return numba.njit(**_KERNEL)(function)
+    make_self_healing(dispatcher, digest)
+    return dispatcher
 
 
 def inner(function: Callable[..., Any]) -> Any:
@@ -32,12 +47,12 @@ def inner(function: Callable[..., Any]) -> Any:
 
     It skips reference counting, whose atomic steps would cost more than the work in a hot loop.
     """
-    return numba.njit(_nrt=False, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(**_INNER)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """`inner` for a short, hot function: a call would copy every array's description."""
-    return numba.njit(_nrt=False, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return numba.njit(**_INLINED)(function)
 
 
 def on_compile(callback: Callable[[], None]) -> None:
@@ -55,17 +70,3 @@ class _FirstCompile(event.Listener):
 
     def on_end(self, ended: event.Event) -> None:
         pass
-
-
-@cache
-def _digest_of_imports(module: str) -> str:
-    sources = {
-        str(getattr(value, "__module__", None) or getattr(value, "__name__", ""))
-        for value in vars(sys.modules[module]).values()
-    }
-    digest = hashlib.sha256()
-    for name in sorted(sources - {module}):
-        if name.startswith(_PACKAGE):
-            digest.update(Path(str(sys.modules[name].__file__)).read_bytes())
-            digest.update(_digest_of_imports(name).encode())
-    return digest.hexdigest()[:8]

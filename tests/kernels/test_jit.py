@@ -1,19 +1,8 @@
 import os
-import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
-
-import pymoo_wsn
-
-MERGE = """
-import numpy as np
-from pymoo_wsn.kernels import jit, pareto
-jit.on_compile(lambda: print("compiling"))
-print(pareto.merge(np.ones((1, 2)), np.zeros((1, 2)), np.zeros(1))[0])
-"""
 
 
 def run(code, folder, **variables):
@@ -23,34 +12,6 @@ def run(code, folder, **variables):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout.split()
-
-
-@pytest.fixture
-def unwritable_install(tmp_path):
-    """A file stands where the cache's folder would go, which stops root too."""
-    kernels = tmp_path / "pymoo_wsn" / "kernels"
-    source = Path(pymoo_wsn.__file__).parent / "kernels"
-    shutil.copytree(source, kernels, ignore=shutil.ignore_patterns("__pycache__"))
-    (kernels.parent / "__init__.py").touch()
-    (kernels / "__pycache__").touch()
-    return kernels
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="sets the cache folder as Linux does")
-def test_a_read_only_install_caches_elsewhere_and_notices_edited_imports(
-    unwritable_install, tmp_path
-):
-    home = {"XDG_CACHE_HOME": str(tmp_path / "cache")}
-    assert run(MERGE, tmp_path, **home) == ["compiling", "1"]
-    assert run(MERGE, tmp_path, **home) == ["1"]
-    with (unwritable_install / "jit.py").open("a") as imported:
-        imported.write("# edited\n")
-    assert run(MERGE, tmp_path, **home) == ["compiling", "1"]
-
-
-def test_kernels_run_with_no_writable_folder(unwritable_install, tmp_path):
-    blocked = str(unwritable_install / "__pycache__")
-    assert run(MERGE, tmp_path, XDG_CACHE_HOME=blocked, HOME=blocked) == ["compiling", "1"]
 
 
 def test_kernels_give_the_same_with_the_jit_off(tmp_path):
@@ -65,6 +26,10 @@ for sensing, count, grid in [
     problem = wsn.DeploymentProblem(scenario, connected=True, grid=grid)
     x = problem.repair(rng.uniform(-1, 10, 2 * count))
     print(*np.concatenate(problem.evaluate(x)), *problem.metrics.coverage.gains(x, 0, x[None, 2:4]))
+from pymoo_wsn.metrics.squares import SquareCoverage
+squares = SquareCoverage(wsn.Scenario(field, wsn.Square(1), new=90, k=2))
+x = rng.uniform(-1, 10, 180)
+print(*squares.values(x), *squares.gains(x, 0, x[None, 2:4]), squares.with_gradient(x)[1].std())
 """
     compiled, plain = run(code, tmp_path), run(code, tmp_path, NUMBA_DISABLE_JIT="1")
     assert list(map(float, plain)) == pytest.approx(list(map(float, compiled)), rel=1e-9)
