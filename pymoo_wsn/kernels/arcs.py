@@ -10,18 +10,29 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats, Ints, sort_pairs
-from pymoo_wsn.kernels.jit import inlined, inner
+from pymoo_wsn.kernels.columns import (
+    START,
+    STOP,
+)
+from pymoo_wsn.kernels.intervals import (
+    BATCH,
+    ENTER,
+    LEAVE,
+    PRUNE_FROM,
+    index_of,
+    prune,
+    step_of,
+    tag_of,
+)
+from pymoo_wsn.kernels.jit import inlined
 from pymoo_wsn.kernels.outline import Outline, weight_at
-
-BATCH = 64  # discs looked at between two checks for a buried circle
-_PRUNE_FROM = 24  # cuts
 
 
 class Cuts(NamedTuple):
-    """Room for the cuts of one circle."""
+    """Workspace for the cuts of one circle."""
 
     keys: Floats  # rise with the angle; sorted
-    tags: Ints  # beside the keys: 4 * (place in ux and uy) + step + 1
+    tags: Ints  # beside the keys: the place in ux and uy, and the step (see `intervals`)
     ux: Floats
     uy: Floats
     near: Ints
@@ -29,10 +40,10 @@ class Cuts(NamedTuple):
 
 @inlined
 def add_cut(cuts: Cuts, count: int, place: int, ux: float, uy: float, step: int) -> float:
-    """Store a cut, and return its key: a stand-in for its angle, 0 to 4, that needs no atan2."""
+    """Store a cut, and return its key: a pseudo-angle from 0 to 4, which needs no atan2."""
     key = 2 - math.copysign(1 + ux / (abs(ux) + abs(uy)), uy)
     cuts.keys[np.uint64(count)] = key
-    cuts.tags[np.uint64(count)] = 4 * place + step + 1
+    cuts.tags[np.uint64(count)] = tag_of(place, step)
     cuts.ux[np.uint64(place)], cuts.uy[np.uint64(place)] = ux, uy
     return key
 
@@ -48,15 +59,15 @@ def cut_by_discs(
     x, y, radius = xs[i], ys[i], radii[i]
     total, per_diameter = 0, 0.5 / radius
     for run in range(n_runs):
-        total += runs[run, 1] - runs[run, 0]
+        total += runs[run, STOP] - runs[run, START]
     # In a crowd, an even sample of the neighbours buries most circles, and the rest go unread.
     stride = 1 + total // (BATCH + 16)
     count = places = depth = 0
-    prune_at = _PRUNE_FROM + 4 * k
+    prune_at = PRUNE_FROM + 4 * k
     for offset in range(stride):
         found = 0
         for run in range(n_runs):
-            at, stop = runs[run, 0] + offset, runs[run, 1]
+            at, stop = runs[run, START] + offset, runs[run, STOP]
             while at < stop:
                 j = np.uint64(at)
                 cuts.near[np.uint64(found)] = at
@@ -78,34 +89,20 @@ def cut_by_discs(
                 continue
             sin = math.sqrt((1 - cos) * (1 + cos))
             dx, dy = dx * inverse, dy * inverse
-            enter = add_cut(cuts, count, places, dx * cos + dy * sin, dy * cos - dx * sin, 1)
+            enter = add_cut(cuts, count, places, dx * cos + dy * sin, dy * cos - dx * sin, ENTER)
             leave = add_cut(
-                cuts, count + 1, places + 1, dx * cos - dy * sin, dy * cos + dx * sin, -1
+                cuts, count + 1, places + 1, dx * cos - dy * sin, dy * cos + dx * sin, LEAVE
             )
             depth += enter > leave
             count, places = count + 2, places + 2
             if count >= prune_at:
-                count, depth = _prune(cuts, count, depth, k)
+                count, depth = prune(cuts.keys, cuts.tags, count, depth, k)
                 if count == 0 and depth >= k:
                     return 0, 0, depth
-                prune_at = 2 * count + _PRUNE_FROM
+                prune_at = 2 * count + PRUNE_FROM
         if count == 0 and depth >= k:
             break
     return count, places, depth
-
-
-@inner
-def _prune(cuts: Cuts, count: int, depth: int, k: int) -> tuple[int, int]:
-    """Drop the cuts that lie k deep on both sides: more discs cannot bring them back."""
-    sort_pairs(cuts.keys, cuts.tags, count)
-    kept, before = 0, depth
-    for slot in range(count):
-        after = before + (cuts.tags[slot] & 3) - 1
-        cuts.keys[np.uint64(kept)] = cuts.keys[slot]
-        cuts.tags[np.uint64(kept)] = cuts.tags[slot]
-        kept += min(before, after) < k
-        before = after
-    return kept, min(depth, k)
 
 
 @inlined
@@ -128,9 +125,9 @@ def sweep(
     sort_pairs(cuts.keys, cuts.tags, count)
     weight = 0.0 if near_edge else weight_at(outline, x, y)
     area = normal_x = normal_y = 0.0
-    key_a, a = cuts.keys[count - 1] - 4, np.uint64(cuts.tags[count - 1] >> 2)
+    key_a, a = cuts.keys[count - 1] - 4, np.uint64(index_of(cuts.tags[count - 1]))
     for slot in range(count):
-        key_b, b = cuts.keys[slot], np.uint64(cuts.tags[slot] >> 2)
+        key_b, b = cuts.keys[slot], np.uint64(index_of(cuts.tags[slot]))
         if depth == k - 1:
             ax, ay, bx, by = cuts.ux[a], cuts.uy[a], cuts.ux[b], cuts.uy[b]
             sine = ax * by - ay * bx
@@ -151,6 +148,6 @@ def sweep(
             )
             normal_x += weight * nx
             normal_y += weight * ny
-        depth += (cuts.tags[slot] & 3) - 1
+        depth += step_of(cuts.tags[slot])
         key_a, a = key_b, b
     return 0.5 * radius * area, radius * normal_x, radius * normal_y

@@ -5,6 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pymoo_wsn.kernels.columns import (
+    X,
+    Y,
+)
 from pymoo_wsn.kernels.jit import inlined, inner
 
 Floats = NDArray[np.float64]
@@ -27,11 +31,11 @@ def place(sensors: Sensors, x: Floats, xs: Floats, ys: Floats) -> None:
     """Fill `xs` and `ys` with every sensor's position relative to the origin."""
     fixed = len(sensors.fixed)
     for i in range(fixed):
-        xs[i] = sensors.fixed[i, 0] - sensors.origin_x
-        ys[i] = sensors.fixed[i, 1] - sensors.origin_y
+        xs[i] = sensors.fixed[i, X] - sensors.origin_x
+        ys[i] = sensors.fixed[i, Y] - sensors.origin_y
     for i in range(len(x) // 2):
-        xs[fixed + i] = x[2 * i] - sensors.origin_x
-        ys[fixed + i] = x[2 * i + 1] - sensors.origin_y
+        xs[fixed + i] = x[2 * i + X] - sensors.origin_x
+        ys[fixed + i] = x[2 * i + Y] - sensors.origin_y
 
 
 @inner

@@ -10,10 +10,17 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from pymoo_wsn.kernels.columns import (
+    X,
+    Y,
+)
 from pymoo_wsn.kernels.jit import inner, kernel
 
 Floats = NDArray[np.float64]
 Raster = tuple[NDArray[np.int32], NDArray[np.int32], int, bool]
+
+_OWN = 0  # the gene, or point, of the sensor itself; its neighbours follow
+_CURRENT = 0  # the individual in which all sensors stand where they are now
 
 
 @kernel
@@ -80,7 +87,7 @@ def _added_weight(raster: Raster, x: float, y: float, radius: float) -> int:
 @inner
 def _stamp_all(raster: Raster, points: Floats, radii: Floats, change: int) -> None:
     for i in range(len(points)):
-        _stamp(raster, points[i, 0], points[i, 1], radii[i], change)
+        _stamp(raster, points[i, X], points[i, Y], radii[i], change)
 
 
 @inner
@@ -88,16 +95,16 @@ def _fitness(raster: Raster, genes: Floats, radii: Floats, here: Floats, price: 
     """F = |union of the sensing regions| - w d, less what the fixed neighbours cover alone."""
     covered, last = 0, len(genes) - 1
     for i in range(last + 1):
-        covered += _added_weight(raster, genes[i, 0], genes[i, 1], radii[i])
+        covered += _added_weight(raster, genes[i, X], genes[i, Y], radii[i])
         if i < last:
-            _stamp(raster, genes[i, 0], genes[i, 1], radii[i], 1)
+            _stamp(raster, genes[i, X], genes[i, Y], radii[i], 1)
     _stamp_all(raster, genes[:last], radii, -1)
-    return covered - price * math.hypot(genes[0, 0] - here[0], genes[0, 1] - here[1])
+    return covered - price * math.hypot(genes[_OWN, X] - here[X], genes[_OWN, Y] - here[Y])
 
 
 @inner
 def _in_field(raster: Raster, x: float, y: float) -> bool:
-    weight = raster[0]
+    weight, _, _, _ = raster
     row = min(max(round(y), 0), weight.shape[0] - 1)
     return weight[row, min(max(round(x), 0), weight.shape[1] - 1)] > 0
 
@@ -115,10 +122,10 @@ def evolve(
 ) -> tuple[Floats, float]:
     """The fittest (m, 2) genes after some generations, and their fitness.
 
-    `population` is (p, m, 2). Gene 0 is the sensor itself and individual 0 is where all stand now.
+    `population` is (p, m, 2).
     Mode I has m = 1 and every neighbour in `fixed`; mode D has the mobile ones among the genes.
     """
-    p, here = len(population), population[0, 0]
+    p, here = len(population), population[_CURRENT, _OWN]
     pool = np.empty((p + n_offspring, len(radii), 2))
     fitness = np.empty(p + n_offspring)
     _stamp_all(raster, fixed, fixed_radii, 1)
@@ -133,7 +140,7 @@ def evolve(
         for i in range(n_offspring):
             _copy(children[i], pool[p + i])
             fitness[p + i] = _fitness(raster, children[i], radii, here, price)
-            if not _in_field(raster, children[i, 0, 0], children[i, 0, 1]):
+            if not _in_field(raster, children[i, _OWN, X], children[i, _OWN, Y]):
                 fitness[p + i] = -np.inf
         order = ranking(fitness)
     _stamp_all(raster, fixed, fixed_radii, -1)
@@ -153,14 +160,14 @@ def _ranked(pool: Floats, fitness: Floats, order: NDArray[np.int64]) -> tuple[Fl
 def _copy(source: Floats, target: Floats) -> None:
     # Slice assignment takes seconds to compile.
     for gene in range(len(source)):
-        target[gene, 0], target[gene, 1] = source[gene, 0], source[gene, 1]
+        target[gene, X], target[gene, Y] = source[gene, X], source[gene, Y]
 
 
 @kernel
 def has_hole(raster: Raster, points: Floats, radii: Floats, sight: float) -> bool:
     """Whether `points` leave a cell of the field uncovered within `sight` of the first of them."""
     weight, count, k, _ = raster
-    x, y = points[0, 0], points[0, 1]
+    x, y = points[_OWN, X], points[_OWN, Y]
     _stamp_all(raster, points, radii, 1)
     found = False
     bottom, top = _within(y, sight, count.shape[0])

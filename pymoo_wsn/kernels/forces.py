@@ -9,6 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats, Ints
+from pymoo_wsn.kernels.columns import (
+    BOTTOM,
+    LEFT,
+    RIGHT,
+    TOP,
+    X0,
+    X1,
+    Y0,
+    Y1,
+    X,
+    Y,
+)
 from pymoo_wsn.kernels.jit import inner, kernel
 
 # Eqs. 5 and 6 are infinite at distance zero. At this distance the step is already a full one.
@@ -32,9 +44,9 @@ class Law(NamedTuple):
 
 
 class Areas(NamedTuple):
-    """Polygons, a row of `boxes` and `importance` each.
+    """Polygons, with one row of `boxes` and of `importance` per polygon.
 
-    Polygon `a` has the rows `starts[a]:starts[a + 1]` of `edges` (x0, y0, x1, y1), with its inside
+    Polygon `a` has the rows `starts[a]:starts[a + 1]` of `edges` (X0, Y0, X1, Y1), with its inside
     on their left. An importance of 0 marks an obstacle.
     """
 
@@ -103,19 +115,19 @@ def virtual_steps(
     for row in range(len(layout)):
         for query in range(len(sensors)):
             i = sensors[query]
-            x, y = points[row, query, 0], points[row, query, 1]
+            x, y = points[row, query, X], points[row, query, Y]
             fx, fy = _force_of_areas(x, y, radii[i], areas, law)
             reach = law.cutoff * (radii[i] + widest) / 2
             low, high = 0, len(radii)
             while low < high:
                 middle = (low + high) // 2
-                if layout[row, by_x[row, middle], 0] < x - reach:
+                if layout[row, by_x[row, middle], X] < x - reach:
                     low = middle + 1
                 else:
                     high = middle
             for rank in range(low, len(radii)):
                 j = by_x[row, rank]
-                dx, dy = layout[row, j, 0] - x, layout[row, j, 1] - y
+                dx, dy = layout[row, j, X] - x, layout[row, j, Y] - y
                 if dx > reach:
                     break
                 if j == i or abs(dy) > reach:
@@ -129,7 +141,7 @@ def virtual_steps(
                     dx, dy, distance = math.cos(angle), math.sin(angle), 1.0
                 fx += force * dx / distance
                 fy += force * dy / distance
-            steps[row, query, 0], steps[row, query, 1] = force_step(fx, fy, law.max_step * radii[i])
+            steps[row, query, X], steps[row, query, Y] = force_step(fx, fy, law.max_step * radii[i])
     return steps
 
 
@@ -140,7 +152,7 @@ def _force_of_areas(x: float, y: float, r: float, areas: Areas, law: Law) -> tup
     near, outer, cutoff = r - law.uncertainty, r + law.uncertainty, law.cutoff * r
     for area in range(len(areas.importance)):
         box = areas.boxes[area]
-        if max(box[0] - x, box[1] - y, x - box[2], y - box[3]) > max(outer, cutoff):
+        if max(box[LEFT] - x, box[BOTTOM] - y, x - box[RIGHT], y - box[TOP]) > max(outer, cutoff):
             continue
         edges = areas.edges[areas.starts[area] : areas.starts[area + 1]]
         gap, ux, uy, inside = _nearest_edge(x, y, edges)
@@ -160,8 +172,8 @@ def _nearest_edge(x: float, y: float, edges: Floats) -> tuple[float, float, floa
     """The distance to a polygon's outline, the unit vector to it, and whether (x, y) is inside."""
     gap, ux, uy, inside = math.inf, 0.0, 0.0, False
     for edge in range(len(edges)):
-        ax, ay = edges[edge, 0] - x, edges[edge, 1] - y
-        bx, by = edges[edge, 2] - x, edges[edge, 3] - y
+        ax, ay = edges[edge, X0] - x, edges[edge, Y0] - y
+        bx, by = edges[edge, X1] - x, edges[edge, Y1] - y
         ex, ey = bx - ax, by - ay
         if (ay > 0) != (by > 0) and ax - ay * ex / ey > 0:
             inside = not inside

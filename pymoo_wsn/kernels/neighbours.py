@@ -5,6 +5,13 @@ import math
 import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats, Ints, index_below
+from pymoo_wsn.kernels.columns import (
+    RADIUS,
+    START,
+    STOP,
+    X,
+    Y,
+)
 from pymoo_wsn.kernels.jit import inlined, inner
 
 Cells = tuple[float, float, float, int, int, int, int]
@@ -16,7 +23,7 @@ _OUTSIZED = 3.0  # times the mean radius
 
 @inner
 def sort_into_cells(discs: Floats, count: int, order: Ints, starts: Ints) -> Cells:
-    """Order the first `count` columns of `discs` (rows x, y, radius) by cell.
+    """Order the first `count` columns of `discs` (rows X, Y, RADIUS) by cell.
 
     Cell c holds order[starts[c]:starts[c + 1]]; `starts` needs 4 * count + 20 places. A sparse
     layout is folded over itself to fit them, and outsized discs go in one last cell of their own.
@@ -28,13 +35,13 @@ def sort_into_cells(discs: Floats, count: int, order: Ints, starts: Ints) -> Cel
         return 0.0, 0.0, 0.0, 0, 0, 0, 0
     left, right, bottom, top, total = np.inf, -np.inf, np.inf, -np.inf, 0.0
     for i in range(count):
-        left, right = min(left, discs[0, i]), max(right, discs[0, i])
-        bottom, top = min(bottom, discs[1, i]), max(top, discs[1, i])
-        total += discs[2, i]
+        left, right = min(left, discs[X, i]), max(right, discs[X, i])
+        bottom, top = min(bottom, discs[Y, i]), max(top, discs[Y, i])
+        total += discs[RADIUS, i]
     side = 0.0
     for i in range(count):
-        if discs[2, i] <= _OUTSIZED * total / count:
-            side = max(side, 2 * discs[2, i])
+        if discs[RADIUS, i] <= _OUTSIZED * total / count:
+            side = max(side, 2 * discs[RADIUS, i])
     columns = index_below((right - left) / side, 1 << 30) + 1
     rows = index_below((top - bottom) / side, 1 << 30) + 1
     width, height = columns, rows
@@ -47,11 +54,11 @@ def sort_into_cells(discs: Floats, count: int, order: Ints, starts: Ints) -> Cel
     for cell in range(width * height + 3):
         starts[cell] = 0
     for i in range(count):
-        starts[_cell_of(cells, discs[0, i], discs[1, i], discs[2, i]) + 2] += 1
+        starts[_cell_of(cells, discs[X, i], discs[Y, i], discs[RADIUS, i]) + 2] += 1
     for cell in range(width * height + 2):
         starts[cell + 1] += starts[cell]
     for i in range(count):
-        slot = _cell_of(cells, discs[0, i], discs[1, i], discs[2, i]) + 1
+        slot = _cell_of(cells, discs[X, i], discs[Y, i], discs[RADIUS, i]) + 1
         order[starts[slot]] = i
         starts[slot] += 1
     return cells
@@ -78,19 +85,19 @@ def runs_around(
     """Fill `runs` with (start, stop) pairs of places in `order`, and return how many."""
     left, bottom, side, columns, rows, width, height = cells
     if 2 * radius > side or not math.isfinite(side):
-        runs[0, 0], runs[0, 1] = 0, count
+        runs[0, START], runs[0, STOP] = 0, count
         return 1
     column = index_below((x - left) / side, columns)
     row = index_below((y - bottom) / side, rows)
     first, last = _fold(max(column - 1, 0), width), _fold(min(column + 1, columns - 1), width)
-    runs[0, 0], runs[0, 1] = starts[width * height], count
-    found = 1 if runs[0, 0] < count else 0
+    runs[0, START], runs[0, STOP] = starts[width * height], count
+    found = 1 if runs[0, START] < count else 0
     for near in range(max(row - 1, 0), min(row + 2, rows)):
         cell = _fold(near, height) * width
-        runs[found, 0], runs[found, 1] = starts[cell + first], starts[cell + last + 1]
+        runs[found, START], runs[found, STOP] = starts[cell + first], starts[cell + last + 1]
         if last < first:
-            runs[found + 1, 0], runs[found + 1, 1] = starts[cell], runs[found, 1]
-            runs[found, 1] = starts[cell + width]
+            runs[found + 1, START], runs[found + 1, STOP] = starts[cell], runs[found, STOP]
+            runs[found, STOP] = starts[cell + width]
             found += 1
         found += 1
     return found

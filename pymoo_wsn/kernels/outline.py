@@ -6,13 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats, Ints, index_below
+from pymoo_wsn.kernels.columns import (
+    WEIGHT,
+    X0,
+    X1,
+    Y0,
+    Y1,
+    X,
+    Y,
+)
 from pymoo_wsn.kernels.jit import inlined, inner, kernel
 
 
 class Outline(NamedTuple):
     """Edges relative to the corner of their bounding box, with the inside on their left."""
 
-    edges: Floats  # (e, 5): x0, y0, x1, y1, weight
+    edges: Floats  # (e, 5): X0, Y0, X1, Y1, WEIGHT
     cell_start: Ints  # cell_edges[cell_start[c]:cell_start[c + 1]] may touch cell c
     cell_edges: Ints
     row_start: Ints  # the same for whole rows of cells
@@ -25,8 +34,8 @@ class Outline(NamedTuple):
 
 def build_outline(edges: Floats) -> Outline:
     """Index `edges`, whose coordinates start at zero."""
-    low = np.minimum(edges[:, 0:2], edges[:, 2:4])
-    high = np.maximum(edges[:, 0:2], edges[:, 2:4])
+    low = np.minimum(edges[:, [X0, Y0]], edges[:, [X1, Y1]])
+    high = np.maximum(edges[:, [X0, Y0]], edges[:, [X1, Y1]])
     size = high.max(axis=0)
     cells = 4 * len(edges) + 64
     cell = max(math.sqrt(size.prod() / cells), size.max() / cells)
@@ -41,7 +50,7 @@ def build_outline(edges: Floats) -> Outline:
             break
         cell *= 2
     in_cells = _cell_lists(first, last, columns, rows)
-    first[:, 0] = last[:, 0] = 0
+    first[:, X] = last[:, X] = 0
     in_rows = _cell_lists(first, last, 1, rows)
     outline = Outline(edges, *in_cells, *in_rows, np.zeros(columns * rows), columns, rows, cell)
     _weigh_cells(outline)
@@ -52,8 +61,8 @@ def _cell_lists(first: Ints, last: Ints, columns: int, rows: int) -> tuple[Ints,
     spans = last - first + 1
     counts = spans.prod(axis=1)
     edge = np.repeat(np.arange(len(first)), counts)
-    up, along = np.divmod(np.arange(len(edge)) - (counts.cumsum() - counts)[edge], spans[edge, 0])
-    cell = (first[edge, 1] + up) * columns + first[edge, 0] + along
+    up, along = np.divmod(np.arange(len(edge)) - (counts.cumsum() - counts)[edge], spans[edge, X])
+    cell = (first[edge, Y] + up) * columns + first[edge, X] + along
     order = np.argsort(cell, kind="stable")
     return np.searchsorted(cell[order], np.arange(columns * rows + 1)), edge[order]
 
@@ -76,13 +85,13 @@ def _cast_ray(outline: Outline, x: float, y: float) -> float:
     edges, weight = outline.edges, 0.0
     for slot in range(outline.row_start[row], outline.row_start[row + 1]):
         e = outline.row_edges[slot]
-        x0, y0, x1, y1 = edges[e, 0], edges[e, 1], edges[e, 2], edges[e, 3]
+        x0, y0, x1, y1 = edges[e, X0], edges[e, Y0], edges[e, X1], edges[e, Y1]
         if (y0 <= y) != (y1 <= y):
             left = (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)
             if y1 > y0 and left > 0:
-                weight += edges[e, 4]
+                weight += edges[e, WEIGHT]
             elif y1 < y0 and left < 0:
-                weight -= edges[e, 4]
+                weight -= edges[e, WEIGHT]
     return weight
 
 
@@ -116,8 +125,8 @@ def chord(edges: Floats, e: int, x: float, y: float, radius: float) -> tuple[flo
 
     Returns (middle, spread); the spread is negative if they miss.
     """
-    dx, dy = edges[e, 2] - edges[e, 0], edges[e, 3] - edges[e, 1]
-    px, py = x - edges[e, 0], y - edges[e, 1]
+    dx, dy = edges[e, X1] - edges[e, X0], edges[e, Y1] - edges[e, Y0]
+    px, py = x - edges[e, X0], y - edges[e, Y0]
     inverse = 1 / (dx * dx + dy * dy)
     aside = dx * py - dy * px
     return (dx * px + dy * py) * inverse, (radius * radius - aside * aside * inverse) * inverse

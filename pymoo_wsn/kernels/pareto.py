@@ -8,6 +8,8 @@ from pymoo_wsn.kernels.jit import inner, kernel
 
 Flags = NDArray[np.bool_]
 
+_FIRST, _SECOND = range(2)  # objectives
+
 
 @inner
 def _no_worse(A: Floats, a: int, B: Floats, b: int) -> bool:
@@ -62,7 +64,7 @@ def thin_by_hypervolume(F: Floats, size: int, kept: Flags) -> None:
     for i in range(n):
         before[i], after[i], worth[i] = i - 1, i + 1, np.inf
         if 0 < i < n - 1:
-            worth[i] = (F[i + 1, 0] - F[i, 0]) * (F[i - 1, 1] - F[i, 1])
+            worth[i] = (F[i + 1, _FIRST] - F[i, _FIRST]) * (F[i - 1, _SECOND] - F[i, _SECOND])
     for _ in range(n - size):
         gone = _least(worth, kept)
         kept[gone], left, right = False, before[gone], after[gone]
@@ -72,4 +74,6 @@ def thin_by_hypervolume(F: Floats, size: int, kept: Flags) -> None:
             before[right] = left
         for i in (left, right):
             if 0 <= i < n and before[i] >= 0 and after[i] < n:
-                worth[i] = (F[after[i], 0] - F[i, 0]) * (F[before[i], 1] - F[i, 1])
+                worth[i] = (F[after[i], _FIRST] - F[i, _FIRST]) * (
+                    F[before[i], _SECOND] - F[i, _SECOND]
+                )

@@ -6,6 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats
+from pymoo_wsn.kernels.columns import (
+    X0,
+    X1,
+    Y0,
+    Y1,
+    X,
+    Y,
+)
 from pymoo_wsn.kernels.jit import inlined, inner, kernel
 from pymoo_wsn.kernels.outline import Outline, cells_around, chord, weight_at
 
@@ -47,9 +55,10 @@ def _nearest_on_edges(
                     high = min(high, middle + math.sqrt(spread))
                     if low > high:
                         continue
-                along = min(max(chord(edges, e, x, y, 0.0)[0], low), high)
-                px = edges[e, 0] + along * (edges[e, 2] - edges[e, 0])
-                py = edges[e, 1] + along * (edges[e, 3] - edges[e, 1])
+                foot, _ = chord(edges, e, x, y, 0.0)
+                along = min(max(foot, low), high)
+                px = edges[e, X0] + along * (edges[e, X1] - edges[e, X0])
+                py = edges[e, Y0] + along * (edges[e, Y1] - edges[e, Y0])
                 distance = math.sqrt((px - x) ** 2 + (py - y) ** 2)
                 if distance < best:
                     best, best_x, best_y, best_edge = distance, px, py, e
@@ -68,14 +77,15 @@ def _distance_outside(ground: Ground, x: float, y: float) -> float:
     x, y = x - ground.left, y - ground.bottom
     if weight_at(ground.outline, x, y) > 0.5:
         return 0.0
-    return _nearest_on_edges(ground.outline, x, y, x, y, np.inf)[0]
+    distance, _, _, _ = _nearest_on_edges(ground.outline, x, y, x, y, np.inf)
+    return distance
 
 
 @inner
 def _step_inside(ground: Ground, x: float, y: float, edge: int) -> tuple[float, float]:
-    """A point just inside the field, beside (x, y) on `edge`; infinite if there is no room."""
+    """A point just inside the field, beside (x, y) on `edge`; infinite if the field is too thin."""
     edges = ground.outline.edges
-    along = math.atan2(edges[edge, 3] - edges[edge, 1], edges[edge, 2] - edges[edge, 0])
+    along = math.atan2(edges[edge, Y1] - edges[edge, Y0], edges[edge, X1] - edges[edge, X0])
     # Square to the edge first; in a sharp corner, ever closer to either way along it.
     for attempt in range(24):
         turn = math.pi / 2 ** (attempt // 2 + 1)
@@ -83,7 +93,7 @@ def _step_inside(ground: Ground, x: float, y: float, edge: int) -> tuple[float, 
         step = ground.margin / math.sin(turn)
         px, py = x + step * math.cos(angle), y + step * math.sin(angle)
         if weight_at(ground.outline, px, py) > 0.5:
-            clearance = _nearest_on_edges(ground.outline, px, py, px, py, np.inf)[0]
+            clearance, _, _, _ = _nearest_on_edges(ground.outline, px, py, px, py, np.inf)
             if clearance > ground.margin / 2:
                 return px, py
     return np.inf, np.inf
@@ -131,27 +141,31 @@ def allowed_for(
 ) -> tuple[float, float]:
     """The nearest point to (x, y) that a sensor may take. Only the first sensors have homes."""
     if sensor < len(homes):
-        return _nearest_allowed(ground, x, y, homes[sensor, 0], homes[sensor, 1], reach)
+        return _nearest_allowed(ground, x, y, homes[sensor, X], homes[sensor, Y], reach)
     return _nearest_allowed(ground, x, y, x, y, np.inf)
 
 
 @kernel
-def repair_rows(ground: Ground, homes: Floats, reach: float, X: Floats) -> Floats:
-    """`X` with each sensor at its nearest allowed point."""
-    out = np.empty_like(X)
-    for row in range(len(X)):
-        for i in range(X.shape[1] // 2):
-            x, y = allowed_for(ground, homes, reach, i, X[row, 2 * i], X[row, 2 * i + 1])
-            out[row, 2 * i], out[row, 2 * i + 1] = x, y
+def repair_rows(ground: Ground, homes: Floats, reach: float, population: Floats) -> Floats:
+    """The population with each sensor at its nearest allowed point."""
+    out = np.empty_like(population)
+    for row in range(len(population)):
+        for i in range(population.shape[1] // 2):
+            x, y = allowed_for(
+                ground, homes, reach, i, population[row, 2 * i + X], population[row, 2 * i + Y]
+            )
+            out[row, 2 * i + X], out[row, 2 * i + Y] = x, y
     return out
 
 
 @kernel
-def outside_rows(ground: Ground, X: Floats) -> Floats:
+def outside_rows(ground: Ground, population: Floats) -> Floats:
     """For each row, the summed distance by which its sensors miss the field."""
-    out = np.zeros(len(X))
-    for row in range(len(X)):
-        for i in range(X.shape[1] // 2):
-            distance = _distance_outside(ground, X[row, 2 * i], X[row, 2 * i + 1])
+    out = np.zeros(len(population))
+    for row in range(len(population)):
+        for i in range(population.shape[1] // 2):
+            distance = _distance_outside(
+                ground, population[row, 2 * i + X], population[row, 2 * i + Y]
+            )
             out[row] += max(distance - ground.margin, 0.0)
     return out

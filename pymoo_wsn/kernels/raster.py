@@ -1,4 +1,4 @@
-"""Coverage of cell centres by discs or squares, a bit a cell.
+"""Coverage of cell centres by discs or squares, with one bit per cell.
 
 Plane p has a cell's bit set when more than p sensors cover it. Planes are stored as
 (plane, word, row): the rows under one sensor are then side by side, and its loop vectorises.
@@ -11,6 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_wsn.kernels.basics import Floats, Sensors, index_below
+from pymoo_wsn.kernels.columns import (
+    X0,
+    X1,
+    Y0,
+    Y1,
+    X,
+    Y,
+)
 from pymoo_wsn.kernels.jit import inner, kernel
 
 Bits = NDArray[np.uint64]
@@ -50,8 +58,8 @@ def fill_polygon(edges: Floats, spacing: float, cells: Bits) -> None:
     """Set the `cells` (words, rows) whose centres lie inside `edges`, by the even-odd rule."""
     words, rows = cells.shape
     for e in range(len(edges)):
-        x0, y0 = edges[e, 0] / spacing - 0.5, edges[e, 1] / spacing - 0.5
-        x1, y1 = edges[e, 2] / spacing - 0.5, edges[e, 3] / spacing - 0.5
+        x0, y0 = edges[e, X0] / spacing - 0.5, edges[e, Y0] / spacing - 0.5
+        x1, y1 = edges[e, X1] / spacing - 0.5, edges[e, Y1] / spacing - 0.5
         for row in range(max(math.ceil(min(y0, y1)), 0), min(math.ceil(max(y0, y1)), rows)):
             first = max(math.ceil(x0 + (x1 - x0) * (row - y0) / (y1 - y0)), 0)
             for word in range(first // 64, words):
@@ -113,7 +121,7 @@ def stamp_all(raster: Raster, sensors: Sensors, first: int, x: Floats, planes: B
     """Add to `planes` the sensors at `x`, the first of which has the number `first`."""
     masks = np.empty(planes.shape[2] + 16, np.uint64)
     for i in range(len(x) // 2):
-        px, py, radius = _in_cells(raster, sensors, x[2 * i], x[2 * i + 1], first + i)
+        px, py, radius = _in_cells(raster, sensors, x[2 * i + X], x[2 * i + Y], first + i)
         _stamp(planes, px, py, radius, raster.square, masks)
 
 
@@ -130,38 +138,39 @@ def weigh(raster: Raster, cells: Bits) -> float:
 
 
 @kernel
-def raster_rows(raster: Raster, sensors: Sensors, X: Floats) -> Floats:
+def raster_rows(raster: Raster, sensors: Sensors, population: Floats) -> Floats:
     """Each row's weighted count of k-covered cells."""
     planes = np.empty_like(raster.planes)
     source, target = raster.planes.reshape(-1), planes.reshape(-1)
-    out = np.empty(len(X))
-    for row in range(len(X)):
+    out = np.empty(len(population))
+    for row in range(len(population)):
         for at in range(len(source)):
             target[at] = source[at]
-        stamp_all(raster, sensors, len(sensors.fixed), X[row], planes)
+        stamp_all(raster, sensors, len(sensors.fixed), population[row], planes)
         out[row] = weigh(raster, planes[-1])
     return out
 
 
 @kernel
 def sole_cells(raster: Raster, sensors: Sensors, x: Floats, who: int, spots: Floats) -> Floats:
-    """For each spot, the weighted cells that only sensor `who` would bring to k from there."""
+    """The marginal gain of sensor `who` at each spot: the weighted cells it would bring to k."""
     k, fixed = len(raster.planes), len(sensors.fixed)
     first, stop, bottom, top = raster.planes.shape[1], 0, raster.planes.shape[2], 0
     for i in range(len(spots)):
-        box = _box(raster.planes, *_in_cells(raster, sensors, spots[i, 0], spots[i, 1], who))
-        first, stop = min(first, box[0]), max(stop, box[1])
-        bottom, top = min(bottom, box[2]), max(top, box[3])
+        px, py, radius = _in_cells(raster, sensors, spots[i, X], spots[i, Y], who)
+        word_from, word_to, low, high = _box(raster.planes, px, py, radius)
+        first, stop = min(first, word_from), max(stop, word_to)
+        bottom, top = min(bottom, low), max(top, high)
     # Only the window under the spots is redrawn.
     planes = raster.planes[:, first:stop, bottom:top].copy()
     masks = np.empty(top - bottom + 16, np.uint64)
     for i in range(len(x) // 2):
-        px, py, radius = _in_cells(raster, sensors, x[2 * i], x[2 * i + 1], fixed + i)
+        px, py, radius = _in_cells(raster, sensors, x[2 * i + X], x[2 * i + Y], fixed + i)
         if fixed + i != who and 64 * first - radius <= px <= 64 * stop + radius:
             _stamp(planes, px - 64 * first, py - bottom, radius, raster.square, masks)
     out = np.zeros(len(spots))
     for i in range(len(spots)):
-        px, py, radius = _in_cells(raster, sensors, spots[i, 0], spots[i, 1], who)
+        px, py, radius = _in_cells(raster, sensors, spots[i, X], spots[i, Y], who)
         word_from, word_to, low, high = _box(raster.planes, px, py, radius)
         for word in range(word_from, word_to):
             _spans(px - 64 * word, py - low, radius, raster.square, high - low, masks)

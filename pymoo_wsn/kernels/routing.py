@@ -10,10 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats, Ints, Sensors, place
+from pymoo_wsn.kernels.columns import (
+    COST,
+    NODE_ROWS,
+    NUMBER,
+    PARENT,
+    X,
+    Y,
+)
 from pymoo_wsn.kernels.jit import inlined, inner, kernel
 
 INDEX_MASK = 511  # The most nodes that `relax` takes at once, less one.
 LANES = 16  # `relax` reads whole vectors, as a scalar tail would cost more than all the rest.
+SPENDING = 2  # follows X and Y in what `hop_spending` returns
 
 
 class Hops(NamedTuple):
@@ -29,7 +38,7 @@ class Hops(NamedTuple):
 
 @inner
 def hop_cost(hops: Hops, squared: float) -> float:
-    if hops.power in (1.0, 2.0, 3.0):  # A general power is twenty times dearer.
+    if hops.power in (1.0, 2.0, 3.0):  # A general power is twenty times as costly.
         grown = squared * (squared if hops.power > 1 else 1) * (squared if hops.power > 2 else 1)
     else:
         grown = squared**hops.power
@@ -43,12 +52,12 @@ def relax(
 ) -> int:
     """Offer a hop from `source` to the open nodes first .. stop, and return the cheapest of them.
 
-    The rows of `nodes` are x, y, cost, parent and the node's own number. Places past `stop`, up to
+    The rows of `nodes` are X, Y, COST, PARENT and the node's own NUMBER. Places past `stop`, up to
     a whole vector, must be vacant.
     """
     stop = first + ((stop - first + LANES - 1) & -LANES)
-    xs, ys = nodes[0, first:stop], nodes[1, first:stop]
-    costs, parents = nodes[2, first:stop], nodes[3, first:stop]
+    xs, ys = nodes[X, first:stop], nodes[Y, first:stop]
+    costs, parents = nodes[COST, first:stop], nodes[PARENT, first:stop]
     paid *= hops.carry
     if hops.power != 1:
         for i in range(stop - first):
@@ -73,23 +82,24 @@ def relax(
 @inlined
 def settle(nodes: Floats, at: int, last: int, tree: Floats, slot: int) -> None:
     """Move an open node into `tree`. The `last` open one fills its place, and leaves a vacancy."""
-    for row in range(5):
+    for row in range(NODE_ROWS):
         tree[row, np.uint64(slot)] = nodes[row, np.uint64(at)]
         nodes[row, np.uint64(at)] = nodes[row, np.uint64(last)]
-    nodes[0, np.uint64(last)] = nodes[2, np.uint64(last)] = np.inf
+    nodes[X, np.uint64(last)] = nodes[COST, np.uint64(last)] = np.inf
 
 
 @kernel
 def open_nodes(sensors: Sensors, x: Floats) -> Floats:
-    """The rows x, y, cost, parent and number for every sensor, and `LANES` vacant places.
+    """The rows X, Y, COST, PARENT and NUMBER for every sensor, and `LANES` vacant places.
 
     The root is at the origin.
     """
     n = len(sensors.radii)
-    nodes = np.empty((5, n + LANES))
+    nodes = np.empty((NODE_ROWS, n + LANES))
     for i in range(n + LANES):
-        nodes[0, i], nodes[1, i], nodes[2, i], nodes[3, i], nodes[4, i] = np.inf, 0, np.inf, n, i
-    place(sensors, x, nodes[0], nodes[1])
+        nodes[X, i], nodes[Y, i] = np.inf, 0
+        nodes[COST, i], nodes[PARENT, i], nodes[NUMBER, i] = np.inf, n, i
+    place(sensors, x, nodes[X], nodes[Y])
     return nodes
 
 
@@ -97,38 +107,38 @@ def open_nodes(sensors: Sensors, x: Floats) -> Floats:
 def dense_tree(hops: Hops, nodes: Floats) -> Floats:
     """Settle all `nodes`, by all pairs, and return them with children before their parents."""
     n = nodes.shape[1] - LANES
-    tree = np.empty((5, n))
+    tree = np.empty((NODE_ROWS, n))
     x, y, paid, source = 0.0, 0.0, 0.0, n
     for stop in range(n, 0, -1):
         at = relax(hops, x, y, paid, source, nodes, np.int64(0), stop)
-        x, y, paid, source = nodes[0, at], nodes[1, at], nodes[2, at], int(nodes[4, at])
+        x, y, paid, source = nodes[X, at], nodes[Y, at], nodes[COST, at], int(nodes[NUMBER, at])
         settle(nodes, at, stop - 1, tree, stop - 1)
     return tree
 
 
 @kernel
-def dense_totals(hops: Hops, sensors: Sensors, X: Floats) -> Floats:
+def dense_totals(hops: Hops, sensors: Sensors, population: Floats) -> Floats:
     """Each row's sum of node costs."""
-    out = np.empty(len(X))
-    for row in range(len(X)):
-        out[row] = dense_tree(hops, open_nodes(sensors, X[row]))[2].sum()
+    out = np.empty(len(population))
+    for row in range(len(population)):
+        out[row] = dense_tree(hops, open_nodes(sensors, population[row]))[COST].sum()
     return out
 
 
 @inner
 def _hop_vector(tree: Floats, place_of: Ints, at: int) -> tuple[int, int, float, float]:
-    node, parent = int(tree[4, at]), int(tree[3, at])
+    node, parent = int(tree[NUMBER, at]), int(tree[PARENT, at])
     if parent == tree.shape[1]:
-        return node, parent, tree[0, at], tree[1, at]
+        return node, parent, tree[X, at], tree[Y, at]
     above = place_of[parent]
-    return node, parent, tree[0, at] - tree[0, above], tree[1, at] - tree[1, above]
+    return node, parent, tree[X, at] - tree[X, above], tree[Y, at] - tree[Y, above]
 
 
 @kernel
 def _places(tree: Floats) -> Ints:
     place_of = np.empty(tree.shape[1], np.int64)
     for at in range(tree.shape[1]):
-        place_of[int(tree[4, at])] = at
+        place_of[int(tree[NUMBER, at])] = at
     return place_of
 
 
@@ -139,15 +149,15 @@ def energy_gradient(hops: Hops, tree: Floats) -> tuple[float, Floats]:
     total, gradient, loads = 0.0, np.zeros((n + 1, 2)), np.ones(n + 1)
     for at in range(n):
         node, parent, dx, dy = _hop_vector(tree, place_of, at)
-        total += tree[2, at]
+        total += tree[COST, at]
         loads[parent] += loads[node]
         pull = 2 * hops.power * hops.gain * loads[node]
         if hops.power != 1 and dx * dx + dy * dy > 0:
             pull *= (dx * dx + dy * dy) ** (hops.power - 1)
-        gradient[node, 0] += pull * dx
-        gradient[node, 1] += pull * dy
-        gradient[parent, 0] -= pull * dx
-        gradient[parent, 1] -= pull * dy
+        gradient[node, X] += pull * dx
+        gradient[node, Y] += pull * dy
+        gradient[parent, X] -= pull * dx
+        gradient[parent, Y] -= pull * dy
     return total, gradient
 
 
@@ -160,8 +170,8 @@ def hop_spending(hops: Hops, tree: Floats) -> Floats:
     for at in range(n):
         node, parent, dx, dy = _hop_vector(tree, place_of, at)
         loads[parent] += loads[node]
-        out[at, 0], out[at, 1] = tree[0, at] - dx / 2, tree[1, at] - dy / 2
-        out[at, 2] = loads[node] * (hop_cost(hops, dx * dx + dy * dy) - hops.base)
+        out[at, X], out[at, Y] = tree[X, at] - dx / 2, tree[Y, at] - dy / 2
+        out[at, SPENDING] = loads[node] * (hop_cost(hops, dx * dx + dy * dy) - hops.base)
     return out
 
 
@@ -181,8 +191,8 @@ def overstretch(tree: Floats, reach: float, slack: float) -> tuple[float, float,
         if over > 0:
             excess += max(length - reach, 0.0)
             squared += over * over
-            gradient[node, 0] += 2 * over * dx / length
-            gradient[node, 1] += 2 * over * dy / length
-            gradient[parent, 0] -= 2 * over * dx / length
-            gradient[parent, 1] -= 2 * over * dy / length
+            gradient[node, X] += 2 * over * dx / length
+            gradient[node, Y] += 2 * over * dy / length
+            gradient[parent, X] -= 2 * over * dx / length
+            gradient[parent, Y] -= 2 * over * dy / length
     return excess, squared, gradient

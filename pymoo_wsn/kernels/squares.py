@@ -17,13 +17,19 @@ import numpy as np
 from pymoo_wsn.kernels.basics import Floats, Ints, Sensors, place, sort_pairs
 from pymoo_wsn.kernels.columns import (
     BOTTOM,
+    HIGH,
+    LAST_SEEN,
+    LATEST_CHORD,
     LEFT,
+    LOW,
+    PREVIOUS,
     RADIUS,
     RIGHT,
     START,
     STOP,
     TOP,
     WEIGHT,
+    WHOLE,
     X0,
     X1,
     Y0,
@@ -36,8 +42,6 @@ from pymoo_wsn.kernels.jit import inlined, inner, kernel
 from pymoo_wsn.kernels.neighbours import MAX_RUNS, runs_around, sort_into_cells
 from pymoo_wsn.kernels.outline import Outline, cells_around
 
-_LAST_SEEN, _WHOLE, _LATEST_CHORD = range(3)  # columns of `edge_state`
-_LOW, _HIGH, _PREVIOUS = range(3)  # columns of `chords`
 # The cell list takes each square as slightly larger, so that rounding hides no abutting neighbour.
 _SIZE_MARGIN, _POSITION_MARGIN = 1e-6, 1e-15
 
@@ -54,9 +58,9 @@ class _Workspace(NamedTuple):
     runs: Ints
     keys: Floats  # the cuts of one side or edge
     tags: Ints
-    edge_state: Ints  # for each edge: last square seen, squares that hold it whole, latest chord
+    edge_state: Ints  # one row per edge: LAST_SEEN, WHOLE, LATEST_CHORD
     touched: Ints  # the edges that have a state
-    chords: Floats  # ranges of x in which a square holds an edge; each edge's form a linked list
+    chords: Floats  # one row per chord: LOW, HIGH (as values of x), PREVIOUS
 
 
 @kernel
@@ -182,15 +186,15 @@ def _edge_integral(edges: Floats, e: int, low: float, high: float) -> float:
 @inlined
 def _covered_integral(edges: Floats, e: int, work: _Workspace, k: int) -> float:
     """`_edge_integral` over the stretches of an edge that lie in k squares."""
-    needed, latest = k - work.edge_state[e, _WHOLE], work.edge_state[e, _LATEST_CHORD]
+    needed, latest = k - work.edge_state[e, WHOLE], work.edge_state[e, LATEST_CHORD]
     if needed <= 0:
         x0, x1 = edges[e, X0], edges[e, X1]
         return _edge_integral(edges, e, min(x0, x1), max(x0, x1))
     keys, steps, count = work.keys, work.tags, 0
     while latest > 0:
-        keys[count], keys[count + 1] = work.chords[latest, _LOW], work.chords[latest, _HIGH]
+        keys[count], keys[count + 1] = work.chords[latest, LOW], work.chords[latest, HIGH]
         steps[count], steps[count + 1] = ENTER, LEAVE
-        count, latest = count + 2, int(work.chords[latest, _PREVIOUS])
+        count, latest = count + 2, int(work.chords[latest, PREVIOUS])
     sort_pairs(keys, steps, count)
     integral, depth = 0.0, 0
     for slot in range(count - 1):
@@ -215,26 +219,26 @@ def _along_edges(outline: Outline, work: _Workspace, n: int, k: int) -> float:
             ):
                 e = outline.cell_edges[slot]
                 x0, x1 = edges[e, X0], edges[e, X1]
-                if state[e, _LAST_SEEN] == i + 1 or state[e, _WHOLE] >= k or x0 == x1:
+                if state[e, LAST_SEEN] == i + 1 or state[e, WHOLE] >= k or x0 == x1:
                     continue
-                if state[e, _LAST_SEEN] == 0:
+                if state[e, LAST_SEEN] == 0:
                     work.touched[n_touched] = e
                     n_touched += 1
-                state[e, _LAST_SEEN] = i + 1
+                state[e, LAST_SEEN] = i + 1
                 low, high = _chord(edges, e, boxes, i)
                 if low <= min(x0, x1) and high >= max(x0, x1):
-                    state[e, _WHOLE] += 1
+                    state[e, WHOLE] += 1
                 elif low < high:
                     n_chords += 1
                     if n_chords < len(chords):
-                        chords[n_chords, _LOW], chords[n_chords, _HIGH] = low, high
-                        chords[n_chords, _PREVIOUS] = state[e, _LATEST_CHORD]
-                        state[e, _LATEST_CHORD] = n_chords
+                        chords[n_chords, LOW], chords[n_chords, HIGH] = low, high
+                        chords[n_chords, PREVIOUS] = state[e, LATEST_CHORD]
+                        state[e, LATEST_CHORD] = n_chords
     integral = 0.0
     for slot in range(n_touched):
         e = work.touched[slot]
         integral += _covered_integral(edges, e, work, k)
-        state[e, _LAST_SEEN] = state[e, _WHOLE] = state[e, _LATEST_CHORD] = 0
+        state[e, LAST_SEEN] = state[e, WHOLE] = state[e, LATEST_CHORD] = 0
     return integral if n_chords < len(chords) else np.inf
 
 
@@ -269,7 +273,7 @@ def _area(outline: Outline, work: _Workspace, n: int, k: int) -> float:
 
 @kernel
 def square_areas(
-    outline: Outline, sensors: Sensors, k: int, rows: Floats, n_chords: int
+    outline: Outline, sensors: Sensors, k: int, population: Floats, n_chords: int
 ) -> tuple[Floats, Floats]:
     """Each row's area, and the last row's derivative by the y of each sensor.
 
@@ -279,9 +283,9 @@ def square_areas(
     work = _workspace(n, len(outline.edges), n_chords)
     for i in range(n):
         work.squares[RADIUS, i] = sensors.radii[i]
-    out = np.empty(len(rows))
-    for row in range(len(rows)):
-        place(sensors, rows[row], work.squares[X], work.squares[Y])
+    out = np.empty(len(population))
+    for row in range(len(population)):
+        place(sensors, population[row], work.squares[X], work.squares[Y])
         out[row] = _area(outline, work, n, k)
     return out, work.by_y
 

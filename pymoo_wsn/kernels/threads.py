@@ -36,5 +36,5 @@ def map_rows(score: Callable[[Floats], Floats], rows: Floats, sensors: int) -> F
 
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
-    """One pool a process: threads do not survive a fork."""
+    """One pool per process: threads do not survive a fork."""
     return ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS, thread_name_prefix="pymoo-wsn")

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pymoo_wsn.kernels import routing
+from pymoo_wsn.kernels import columns, routing
 from pymoo_wsn.kernels.basics import Ints, Sensors
+from pymoo_wsn.kernels.columns import COST, NUMBER, PARENT
 from pymoo_wsn.kernels.sparse_routing import sparse_tree
 from pymoo_wsn.kernels.threads import map_rows
 from pymoo_wsn.metrics.arrays import rows_of, sensors_of
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 _DENSE_UP_TO = routing.INDEX_MASK + 1
+_XY = slice(columns.X, columns.Y + 1)
 _SPANNING = routing.Hops(0.0, 1.0, 1.0, math.inf, 0.0, 0.0)
 _INCLUSIVE = 1 + 1e-12  # A hop of exactly the range is in range, whichever way it rounds.
 
@@ -55,7 +57,7 @@ class Network(checks.Immutable):
     def reference(self) -> float:
         """J/bit that make energy dimensionless: E0 of Wang, Ma, Wang and Bi (2007, eq. 39).
 
-        That is the stationary nodes' own path costs, and the dearest of them for each other
+        That is the stationary nodes' own path costs, and the costliest of them for each other
         sensor. With no stationary nodes it is the cost of the start layout, with new sensors
         strewn evenly over the field's bounding box. The range plays no part.
         """
@@ -67,7 +69,7 @@ class Network(checks.Immutable):
             strewn = np.outer(np.arange(1, scenario.new + 1), [0.7548776662, 0.5698402910]) % 1
             known = np.concatenate([scenario.mobile, low + strewn * (high - low)])
         sensors = self.sensors._replace(fixed=known.copy(), radii=np.ones(len(known)))
-        costs = _tree(hops, sensors, np.empty(0))[2]
+        costs = _tree(hops, sensors, np.empty(0))[COST]
         total = costs.sum() + costs.max() * (scenario.n_sensors - len(known))
         return float(total or scenario.n_sensors * self.radio.hop_cost(scenario.radii.mean()))
 
@@ -84,13 +86,13 @@ class Network(checks.Immutable):
     def hop_spending(self, x: Floats) -> tuple[Floats, Floats]:
         """The middle (n, 2) of each sensor's hop, and what all paths spend on its length."""
         hops = routing.hop_spending(self.hops, _tree(self.hops, self.sensors, x))
-        return hops[:, :2] + self.radio.sink, hops[:, 2]
+        return hops[:, _XY] + self.radio.sink, hops[:, routing.SPENDING]
 
     def paths(self, x: ArrayLike) -> tuple[Floats, Ints]:
         """Each sensor's path cost and next hop: n_sensors is the sink; cut off is (inf, -1)."""
         self._require_sink()
         tree = _tree(self.hops, self.sensors, rows_of(x, self.scenario)[0])
-        costs, parents = tree[2:4, np.argsort(tree[4])]
+        costs, parents = tree[COST : PARENT + 1, np.argsort(tree[NUMBER])]
         cut_off = costs >= (self.hops.surcharge or math.inf)
         return np.where(cut_off, np.inf, costs), np.where(cut_off, -1, parents.astype(np.int64))
 
@@ -102,17 +104,18 @@ class Network(checks.Immutable):
         """One solution's gap, and its squared excess over ``range - slack`` with gradient."""
         nodes = routing.open_nodes(self.sensors, x)
         if self.radio.sink is None:
-            nodes[:2] -= nodes[:2, :1].copy()  # The root then sits on a sensor, and adds no relay.
+            # The root then sits on the first sensor, and adds no relay.
+            nodes[_XY] -= nodes[_XY, :1].copy()
         tree = _settled(_SPANNING, nodes)
         gap, squared, gradient = routing.overstretch(tree, self.reach, slack)
         if self.radio.sink is None:
-            gradient[0] += gradient[-1]
+            gradient[0] += gradient[-1]  # The root moves with that sensor.
         return gap, squared, gradient[len(self.sensors.fixed) : -1].ravel()
 
     def _energies(self, rows: Floats) -> Floats:
         if self.scenario.n_sensors <= _DENSE_UP_TO:
             return routing.dense_totals(self.hops, self.sensors, rows)
-        return np.array([_tree(self.hops, self.sensors, x)[2].sum() for x in rows])
+        return np.array([_tree(self.hops, self.sensors, x)[COST].sum() for x in rows])
 
     def _gaps(self, rows: Floats) -> Floats:
         return np.array([self.gap_with_penalty(x, 0.0)[0] for x in rows])
@@ -148,6 +151,20 @@ def routing_graph(scenario: Scenario, x: ArrayLike | None = None) -> "nx.DiGraph
         for _, _, hop in graph.out_edges(sensor, data=True):
             hop["load"] = 1 + sum(load for _, _, load in graph.in_edges(sensor, data="load"))
     return graph
+
+
+def node_table(points: Floats, origin: Floats) -> Floats:
+    """(n, 2) `points` as the open nodes that kernels take, relative to `origin`."""
+    origin_x, origin_y = origin.tolist()
+    sensors = Sensors(points.copy(), np.ones(len(points)), origin_x, origin_y)
+    return routing.open_nodes(sensors, np.empty(0))
+
+
+def spanning_hops(points: Floats) -> Floats:
+    """(n,) the lengths of the hops in the shortest tree over (n, 2) `points`; one of them is 0."""
+    tree = _settled(_SPANNING, node_table(points, origin=points[0]))
+    numbers, parents = tree[[NUMBER, PARENT]].astype(np.int64)
+    return np.hypot(*(points[numbers] - points[parents % len(points)]).T)  # The root is point 0.
 
 
 def _tree(hops: routing.Hops, sensors: Sensors, x: Floats) -> Floats:
