@@ -5,14 +5,11 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
-from scipy.spatial import Delaunay
 
-from pymoo_wsn.metrics.network import Network
+from pymoo_wsn.kernels.links import NO_LINK, essential_links
+from pymoo_wsn.metrics.network import Network, node_table, spanning_hops
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
-
-_FEWEST_TO_TRIANGULATE = 8
 
 
 @dataclass(frozen=True)
@@ -38,7 +35,8 @@ def network_health(scenario: Scenario, x: ArrayLike) -> Health:
     sink = relay = None
     if radio.sink is not None:
         sink = scenario.n_sensors
-        relay = _busiest_relay(network.paths(x)[1])
+        _, next_hops = network.paths(x)
+        relay = _busiest_relay(next_hops)
     if radio.range is None:
         return Health((), {}, relay)
     graph = _link_graph(_nodes(scenario, x), network.reach)
@@ -53,8 +51,7 @@ def network_health(scenario: Scenario, x: ArrayLike) -> Health:
 
 def longest_needed_hop(scenario: Scenario, x: ArrayLike) -> float:
     """The shortest radio range, in metres, at which solution `x` is connected."""
-    hops = nx.minimum_spanning_edges(_link_graph(_nodes(scenario, x), np.inf))
-    return max((hop["weight"] for _, _, hop in hops), default=0.0)
+    return float(spanning_hops(_nodes(scenario, x)).max())
 
 
 def _nodes(scenario: Scenario, x: ArrayLike) -> Floats:
@@ -64,24 +61,21 @@ def _nodes(scenario: Scenario, x: ArrayLike) -> Floats:
 
 
 def _link_graph(points: Floats, reach: float) -> nx.Graph:
-    """Few enough links to stay sparse, and enough to stay right when any one node fails.
-
-    Delaunay edges hold a minimum spanning tree, so they connect whatever all links connect.
-    Removing a node adds Delaunay edges only among its neighbours, which are two edges apart.
-    """
-    count = len(points)
-    if count < _FEWEST_TO_TRIANGULATE:
-        first, second = np.triu_indices(count, 1)
-    else:
-        # QJ nudges the points, so that repeated and collinear ones are all triangulated.
-        mesh = Delaunay(points - points.mean(axis=0), qhull_options="QJ Qbb")
-        offsets, neighbours = mesh.vertex_neighbor_vertices
-        near = sparse.csr_array((np.ones(len(neighbours)), neighbours, offsets), (count, count))
-        first, second = sparse.triu(near + near @ near, 1).nonzero()
-    metres = np.hypot(*(points[first] - points[second]).T)
-    links = (column[metres <= reach].tolist() for column in (first, second, metres))
-    graph = nx.empty_graph(count)
-    graph.add_weighted_edges_from(zip(*links, strict=True))
+    """At most two links per node, which stay as connected as all links when any one node fails."""
+    order = np.lexsort(points.T)
+    # Two nodes on one spot back each other up, so the search can leave out any more there.
+    repeats = 2 + np.flatnonzero((points[order[2:]] == points[order[:-2]]).all(axis=1))
+    searched = np.delete(order, repeats)
+    parents, earliest, _ = essential_links(node_table(points[searched], np.zeros(2)), reach)
+    linked = parents != NO_LINK
+    graph = nx.empty_graph(len(points))
+    for first, second in [
+        (searched[linked], searched[parents[linked]]),
+        (searched[linked], searched[earliest[linked]]),
+        (order[repeats], order[repeats - 1]),
+        (order[repeats], order[repeats - 2]),
+    ]:
+        graph.add_edges_from(zip(first.tolist(), second.tolist(), strict=True))
     return graph
 
 
