@@ -28,9 +28,7 @@ from .model.field import Field as Field
 from .model.radio import Radio as Radio
 from .model.reliability import coverage_degree as coverage_degree
 from .model.scenario import Scenario as Scenario
-from .model.sensing import Disc as Disc
-from .model.sensing import Probabilistic as Probabilistic
-from .model.sensing import Square as Square
+from .model.sensing import SensingModel as SensingModel
 from .operators.crossover import SensorCrossover as SensorCrossover
 from .operators.matching import match_targets as match_targets
 from .operators.mutation import OneSensorMutation as OneSensorMutation
@@ -44,9 +42,14 @@ from .planning.result import Result as Result
 from .planning.result import read_result as read_result
 from .problems.deployment import DeploymentProblem as DeploymentProblem
 from .problems.events import EventCoverageProblem as EventCoverageProblem
-from .problems.objective import Objective as Objective
 from .report.figures import plot_deployment as plot_deployment
 from .report.figures import plot_front as plot_front
+from .sensing.disc import Disc as Disc
+from .sensing.elfes import Elfes as Elfes
+from .sensing.probabilistic import Probabilistic as Probabilistic
+from .sensing.square import Square as Square
 from .study.runner import run_study as run_study
 
 __version__: str
+from .terms.own import Constraint as Constraint
+from .terms.own import Objective as Objective

@@ -5,9 +5,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pymoo_wsn import Scenario, get_problem, track_target
-from pymoo_wsn.metrics.measures import measure
 from pymoo_wsn.report import style
 from pymoo_wsn.study.result import StudyResult
+from pymoo_wsn.terms.measures import measure
 from studies.refresh import refresh, sections
 
 FULL, BASELINE = "DPSOSA sa_num=9", "coverage only"

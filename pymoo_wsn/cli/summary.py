@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from pymoo_wsn.io.scenarios.site import Site
-from pymoo_wsn.model.sensing import Probabilistic
 from pymoo_wsn.planning.assessment import Facts
 from pymoo_wsn.planning.result import Result
 from pymoo_wsn.planning.sizing import Sizing
 from pymoo_wsn.report.labels import counted, describe, percent, percent_bound, quantity
+from pymoo_wsn.sensing.probabilistic import Probabilistic
 
 _NAMES_SHOWN = 12
 

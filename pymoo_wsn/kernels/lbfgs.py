@@ -13,15 +13,23 @@ from pymoo_wsn.kernels.jit import inner, kernel
 from pymoo_wsn.kernels.placement import Ground, allowed_for
 
 _MEMORY = 8
+_SUFFICIENT_DECREASE = 1e-4  # Armijo's constant
+_LEAST_CURVATURE = 1e-3  # the cosine between a step and its change of gradient
+_SPEED_UP = 3
+_FIRST_STEP = 0.25  # of the stride
+_PROBE = 1e-5  # of the stride: how far to look for an edge in the way
+_BACKTRACK = (0.1, 0.5)  # the least and the most of a rejected step that is tried next
+_MISSES_TO_FORGET, _STEP_AFTER_FORGETTING, _MOST_MISSES = 3, 0.3, 5
 _X, _GRADIENT, _DIRECTION, _NORMAL, _NEW = range(5)  # rows of `vectors`
 _VALUE, _STEP, _SCALE, _PAIRS, _MISSES = range(5)  # places in `numbers`
+_CURVATURE, _ALPHA = range(2)  # rows of `products`
 
 
 class Search(NamedTuple):
     vectors: Floats
     steps: Floats  # (memory, n) changes of x
     changes: Floats  # and of the gradient
-    products: Floats  # rows: each pair's step . change, and room for the two loops
+    products: Floats  # for each pair: step . change, and its coefficient in the two loops
     numbers: Floats
     stride: float  # the farthest that one sensor goes in a step
 
@@ -30,6 +38,11 @@ def new_search(n: int, stride: float) -> Search:
     pairs = np.empty((2, _MEMORY, n))
     numbers = np.array([np.inf, 1.0, 0.0, 0.0, 0.0])
     return Search(np.zeros((5, n)), pairs[0], pairs[1], np.empty((2, _MEMORY)), numbers, stride)
+
+
+def rebase(search: Search) -> None:
+    """Accept the next trial whatever its value, since the function has changed."""
+    search.numbers[_VALUE] = np.inf
 
 
 @inner
@@ -49,11 +62,11 @@ def _add(target: Floats, factor: float, source: Floats) -> None:
 
 
 @inner
-def _along_walls(
+def _along_edges(
     ground: Ground, homes: Floats, reach: float, search: Search, x: Floats, gradient: Floats
 ) -> None:
-    """Split the gradient into what a sensor can follow, and what a wall or its reach blocks."""
-    free, blocked, probe = search.vectors[_NEW], search.vectors[_NORMAL], 1e-5 * search.stride
+    """Split the gradient into what a sensor can follow, and what an edge or its reach blocks."""
+    free, blocked, probe = search.vectors[_NEW], search.vectors[_NORMAL], _PROBE * search.stride
     for i in range(len(x) // 2):
         gx, gy = gradient[2 * i], gradient[2 * i + 1]
         if gx != 0 or gy != 0:
@@ -73,20 +86,20 @@ def _remember(search: Search, x: Floats) -> None:
     for i in range(len(x)):
         step[i], change[i] = x[i] - step[i], vectors[_NEW, i] - change[i]
     curvature, size = _dot(step, change), _dot(change, change)
-    if curvature > 1e-3 * math.sqrt(size * _dot(step, step)):
+    if curvature > _LEAST_CURVATURE * math.sqrt(size * _dot(step, step)):
         slot = int(numbers[_PAIRS]) % _MEMORY
         for i in range(len(x)):
             search.steps[slot, i], search.changes[slot, i] = step[i], change[i]
-        search.products[0, slot] = curvature
+        search.products[_CURVATURE, slot] = curvature
         numbers[_PAIRS] += 1
         numbers[_SCALE] = curvature / size
     elif numbers[_MISSES] == 0:  # The slope is not easing, so go faster.
-        numbers[_SCALE] *= 3
+        numbers[_SCALE] *= _SPEED_UP
 
 
 @inner
 def _choose_direction(search: Search) -> bool:
-    """The two-loop recursion, kept along walls and within the stride. False if it leads uphill."""
+    """The two-loop recursion, kept along edges and within the stride. False if it leads uphill."""
     numbers, products = search.numbers, search.products
     gradient, direction = search.vectors[_GRADIENT], search.vectors[_DIRECTION]
     pairs, steepest = int(numbers[_PAIRS]), 0.0
@@ -95,17 +108,17 @@ def _choose_direction(search: Search) -> bool:
     if steepest == 0:
         return False
     if numbers[_SCALE] == 0:
-        numbers[_SCALE] = 0.25 * search.stride / steepest
+        numbers[_SCALE] = _FIRST_STEP * search.stride / steepest
     for pair in range(pairs - 1, max(pairs - _MEMORY, 0) - 1, -1):
         slot = pair % _MEMORY
-        products[1, slot] = _dot(search.steps[slot], direction) / products[0, slot]
-        _add(direction, -products[1, slot], search.changes[slot])
+        products[_ALPHA, slot] = _dot(search.steps[slot], direction) / products[_CURVATURE, slot]
+        _add(direction, -products[_ALPHA, slot], search.changes[slot])
     for i in range(len(direction)):
         direction[i] *= numbers[_SCALE]
     for pair in range(max(pairs - _MEMORY, 0), pairs):
         slot = pair % _MEMORY
-        back = _dot(search.changes[slot], direction) / products[0, slot]
-        _add(direction, products[1, slot] - back, search.steps[slot])
+        back = _dot(search.changes[slot], direction) / products[_CURVATURE, slot]
+        _add(direction, products[_ALPHA, slot] - back, search.steps[slot])
     for i in range(len(direction) // 2):
         dx, dy = direction[2 * i], direction[2 * i + 1]
         nx, ny = search.vectors[_NORMAL, 2 * i], search.vectors[_NORMAL, 2 * i + 1]
@@ -134,8 +147,8 @@ def advance(
     slope = 0.0
     for i in range(len(x)):
         slope += vectors[_GRADIENT, i] * (x[i] - vectors[_X, i])
-    if value < numbers[_VALUE] + 1e-4 * min(slope, 0.0):
-        _along_walls(ground, homes, reach, search, x, gradient)
+    if value < numbers[_VALUE] + _SUFFICIENT_DECREASE * min(slope, 0.0):
+        _along_edges(ground, homes, reach, search, x, gradient)
         if numbers[_VALUE] < np.inf:
             _remember(search, x)
         for i in range(len(x)):
@@ -148,11 +161,14 @@ def advance(
     else:
         numbers[_MISSES] += 1
         parabola = -slope / (2 * (value - numbers[_VALUE] - slope))
-        numbers[_STEP] *= min(parabola, 0.5) if parabola > 0.1 else 0.1
-        if numbers[_MISSES] > 5:
+        numbers[_STEP] *= (
+            min(parabola, _BACKTRACK[1]) if parabola > _BACKTRACK[0] else _BACKTRACK[0]
+        )
+        if numbers[_MISSES] > _MOST_MISSES:
             return True, x
-        if numbers[_MISSES] == 3 and numbers[_PAIRS] > 0:  # The memory misleads at a kink.
-            numbers[_PAIRS], numbers[_STEP] = 0, 0.3
+        if numbers[_MISSES] == _MISSES_TO_FORGET and numbers[_PAIRS] > 0:
+            # The memory misleads at a kink.
+            numbers[_PAIRS], numbers[_STEP] = 0, _STEP_AFTER_FORGETTING
             _choose_direction(search)
     trial, step = np.empty(len(x)), numbers[_STEP]
     for i in range(len(x) // 2):

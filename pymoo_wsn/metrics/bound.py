@@ -6,31 +6,53 @@ is a fractional knapsack. What is out of reach within `max_move` cannot be bough
 """
 
 import numpy as np
+import shapely
+from shapely.affinity import translate
 
 from pymoo_wsn.metrics.cells import CellCoverage
 from pymoo_wsn.metrics.coverage import judge_metric
-from pymoo_wsn.metrics.exact import ExactCoverage
+from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.field import Field
+from pymoo_wsn.model.profile import STEPS
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.model.sensing import Disc, Probabilistic
+from pymoo_wsn.model.sensing import SensingModel
 
 _ROUNDING = 1e-9
 # Past these the work grows too large, and the bound does without: looser, and still valid.
 _MOST_OVERLAP = 100
 _MOST_CELLS = 10_000_000
+_MOST_POLYGONS = 2000
+_ARC_SEGMENTS = 16
 # Divides the steps of the judge's own table, so each step here lies above that table.
 _FADE_STEPS = 256
 
 
 def coverage_bound(scenario: Scenario, grid: float | None = None) -> float:
-    """An upper bound, 0 to 1, on the coverage that ``measure(..., exact=True)`` can report."""
-    if isinstance(scenario.sensing, Disc):
-        bound = _disc_bound(scenario)
-    else:
-        judge = judge_metric(scenario, grid)
-        assert isinstance(judge, CellCoverage)
-        bound = _cell_bound(judge)
+    """A coverage that no layout of a scenario can pass.
+
+    Args:
+        scenario: Its mobile and new sensors may stand anywhere that the field and `max_move` allow.
+        grid: The `grid` of the problem, in metres. It matters only for a sensing model whose
+            coverage is counted on a raster.
+
+    Returns:
+        An upper bound, from 0 to 1, on what ``measure(X, exact=True)`` can report.
+
+    Raises:
+        ValueError: If `scenario` is not a `Scenario`, or `grid` is not a usable spacing.
+
+    Example:
+        >>> scenario = wsn.Scenario(wsn.Field.rectangle(100, 100), wsn.Disc(10), new=10)
+        >>> round(wsn.coverage_bound(scenario), 3)
+        0.314
+    """
+    if not isinstance(scenario, Scenario):
+        raise ValueError(
+            f"scenario is a {type(scenario).__name__}; give a Scenario, such as problem.scenario."
+        )
+    judge = judge_metric(scenario, grid if grid is None else checks.positive("grid", grid))
+    bound = _cell_bound(judge) if isinstance(judge, CellCoverage) else _area_bound(scenario)
     return min(float(bound) + _ROUNDING, 1.0)
 
 
@@ -60,52 +82,65 @@ def _moves(scenario: Scenario, count: int) -> tuple[Floats, Floats]:
     )
 
 
-def _disc_bound(scenario: Scenario) -> float:
+def _area_bound(scenario: Scenario) -> float:
     field, k, radii = scenario.field, scenario.k, scenario.radii
-    fixed = len(scenario.stationary)
+    fixed, sensing = len(scenario.stationary), scenario.sensing
     # Areas by layer and by how many more sensors they need; then the base layer less the others.
     areas = np.empty((len(field.layers), k + 1))
     for row, (shape, _) in zip(areas, field.layers, strict=True):
         part = Field(shape)
-        shares = [_share(part, scenario.stationary, radii[:fixed], k - n) for n in range(k + 1)]
+        standing = sensing, scenario.stationary, radii[:fixed]
+        shares = [_share(part, *standing, k - n) for n in range(k + 1)]
         row[:] = np.diff(shares, prepend=0) * part.area
     areas[0] -= areas[1:].sum(axis=0)
     weights = np.array([1.0] + [1 + extra for _, extra in field.layers[1:]])
     lacking = np.arange(k + 1)
     possible = (areas > 0) & (lacking <= scenario.n_free)
     worth, cost = (areas * weights[:, None])[possible], (areas * lacking)[possible]
-    supplies = np.minimum(np.pi * radii**2, field.area)
+    supplies = np.minimum(sensing.footprint_areas(radii), field.area)
     bought = _knapsack(worth, cost, supplies[fixed:].sum()) / field.weighted_area
 
     count = _tethered(scenario)
     points, moves = _moves(scenario, count)
-    reach, roaming = radii[:count] + moves, scenario.n_sensors - count
+    roaming = scenario.n_sensors - count
     # Ground that the tethered cannot cover by themselves needs some of a roaming sensor's area.
     added = weights.max() * supplies[count:].sum() / field.weighted_area
-    in_reach = (_share(field, points, reach, k) + added, _share(field, points, reach, k - roaming))
-    return min(bought, *in_reach)
+    alone, helped = (_reachable_share(scenario, points, moves, n) for n in (k, k - roaming))
+    return min(bought, alone + added, helped)
 
 
-def _share(field: Field, points: Floats, radii: Floats, k: int) -> float:
-    """The weighted share of `field` that at least `k` of these discs cover."""
+def _reachable_share(scenario: Scenario, points: Floats, moves: Floats, k: int) -> float:
+    """The weighted share of the field that `k` of the first sensors can reach by their `moves`."""
+    field, sensing, radii = scenario.field, scenario.sensing, scenario.radii[: len(points)]
+    if sensing.is_round or k != 1 or not moves.any() or len(points) > _MOST_POLYGONS:
+        return _share(field, sensing, points, radii + moves, k)
+    # A larger square would overstate the reach at its corners.
+    squares = [translate(sensing.footprint(r), *at) for r, at in zip(radii, points, strict=True)]
+    enclosing = moves / np.cos(np.pi / (4 * _ARC_SEGMENTS))
+    reach = shapely.union_all(shapely.buffer(squares, enclosing, quad_segs=_ARC_SEGMENTS))
+    return (
+        sum(weight * (shape & reach).area for shape, weight in field.layers) / field.weighted_area
+    )
+
+
+def _share(field: Field, sensing: SensingModel, points: Floats, radii: Floats, k: int) -> float:
+    """The weighted share of `field` that at least `k` of these sensors cover."""
     if k <= 0 or k > len(points):
         return float(k <= 0)
-    return ExactCoverage(Scenario(field, Disc(radii), stationary=points, k=k)).values([])[0]
+    standing = Scenario(field, sensing.with_radius(radii), stationary=points, k=k)
+    return judge_metric(standing).values([])[0]
 
 
 def _cell_bound(judge: CellCoverage) -> float:
     """The same reckoning on the judge's cells, where a covered cell's shares add up to 1."""
     scenario, spacing = judge.scenario, judge.spacing
-    fixed, radii = len(scenario.stationary), scenario.radii
-    edges, shares = _share_steps(scenario)
-    is_round = isinstance(scenario.sensing, Probabilistic)
-    if is_round:
+    fixed, (_, table_of, inner, outer) = len(scenario.stationary), scenario.profile
+    shares, along = _share_steps(scenario), np.linspace(0, 1, _FADE_STEPS + 1)
+    supplies = np.zeros(scenario.n_sensors)
+    for step, drops in zip(along, -np.diff(shares).T, strict=True):
         # The cells whose centres lie in a disc fit in one that is half a diagonal larger.
-        drops = zip(edges + spacing / np.sqrt(2), -np.diff(shares), strict=True)
-        areas = (drop * np.pi * (radii + edge) ** 2 for edge, drop in drops)
-        supplies = sum(areas, np.zeros_like(radii)) / spacing**2
-    else:
-        supplies = shares[0] * (np.floor(2 * radii / spacing + _ROUNDING) + 1) ** 2
+        edges = inner + step * (outer - inner) + spacing / np.sqrt(2)
+        supplies += drops[table_of] * np.pi * (edges / spacing) ** 2
     if judge.rows * judge.columns > _MOST_CELLS:
         heaviest = 1 + max([0, *judge.layer_weights[1:]])
         return heaviest * np.sum(supplies) / judge.whole
@@ -115,41 +150,41 @@ def _cell_bound(judge: CellCoverage) -> float:
     may_get = np.zeros_like(has)
     points, moves = _moves(scenario, count)
     for sensor, point in enumerate(points - scenario.field.bounds[:2]):
-        extent = radii[sensor] + edges[-1] + moves[sensor]
+        extent = outer[sensor] + moves[sensor]
         columns, dx = _window(point[0], extent, spacing, judge.columns)
         rows, dy = _window(point[1], extent, spacing, judge.rows)
-        if is_round:
-            beyond = np.hypot(dx, dy[:, None]) - radii[sensor] - moves[sensor]
-        else:
-            gaps = (np.maximum(offset - radii[sensor], 0) for offset in (dx, dy[:, None]))
-            beyond = np.hypot(*gaps) - moves[sensor]
-        steps = np.searchsorted(edges, beyond - _ROUNDING * extent)
-        (has if sensor < fixed else may_get)[rows, columns] += shares[steps]
-    layers = zip(judge.layers, judge.layer_weights, strict=True)
-    weights = np.sum([judge.unpack(bits) * weight for bits, weight in layers], axis=0)
+        nearest = np.hypot(dx, dy[:, None]) - moves[sensor] - _ROUNDING * extent
+        steps = np.searchsorted(inner[sensor] + along * (outer[sensor] - inner[sensor]), nearest)
+        (has if sensor < fixed else may_get)[rows, columns] += shares[table_of[sensor], steps]
+    weights = judge.cell_weights()
     lacking = 1 - _ROUNDING - has
-    possible = (weights > 0) & (lacking <= may_get + (scenario.n_sensors - count) * shares[0])
+    within_reach = may_get + (scenario.n_sensors - count) * shares.max()
+    if scenario.sensing.threshold is None:  # A part of what a cell lacks counts too.
+        gainable = np.clip(lacking, 0, within_reach)
+        worth = weights * gainable
+        bought = _knapsack(worth[worth > 0], gainable[worth > 0], supplies[fixed:].sum())
+        return (np.sum(weights * np.minimum(has, 1)) + bought) / judge.whole
+    possible = (weights > 0) & (lacking <= within_reach)
     # Paid for by all free sensors; and by the roaming alone, with the tethered's reach for free.
     purses = ((lacking, supplies[fixed:]), (lacking - may_get, supplies[count:]))
-    bought = (_knapsack(weights[possible], cost[possible], purse.sum()) for cost, purse in purses)
-    return min(bought) / judge.whole
+    bounds = (_knapsack(weights[possible], cost[possible], purse.sum()) for cost, purse in purses)
+    return min(bounds) / judge.whole
 
 
-def _share_steps(scenario: Scenario) -> tuple[Floats, Floats]:
-    """One sensor's share of what a point needs: `shares[i]` up to `edges[i]` past its radius.
+def _share_steps(scenario: Scenario) -> Floats:
+    """For each table, the most that one sensor gives of what a point needs, up to each step.
 
     For k = 1 the logarithms of the chances to miss add up. For more, Markov's inequality asks
     that the chances, each capped at the threshold, add up to k times the threshold.
     """
-    sensing, k = scenario.sensing, scenario.k
-    if not isinstance(sensing, Probabilistic):
-        return np.zeros(1), np.array([1 / k, 0])
-    edges = np.linspace(-sensing.uncertainty, sensing.uncertainty, _FADE_STEPS + 1)
-    chances = np.concatenate([[1], sensing.fade(edges[:-1]), [0]])
-    capped = np.minimum(chances, sensing.threshold)
-    if k == 1 and sensing.threshold < 1:
-        return edges, np.log1p(-capped) / np.log1p(-sensing.threshold)
-    return edges, capped / (k * sensing.threshold)
+    threshold, k = scenario.sensing.threshold or 1.0, scenario.k
+    falling = np.maximum.accumulate(scenario.profile.tables[:, ::-1], axis=1)[:, ::-1]
+    chances = np.pad(falling[:, : -1 : STEPS // _FADE_STEPS], ((0, 0), (1, 1)))
+    chances[:, 0] = falling[:, 0]
+    capped = np.minimum(chances, threshold)
+    if k == 1 and threshold < 1:
+        return np.log1p(-capped) / np.log1p(-threshold)
+    return capped / (k * threshold)
 
 
 def _window(centre: float, extent: float, spacing: float, cells: int) -> tuple[slice, Floats]:

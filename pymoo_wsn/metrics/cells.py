@@ -10,25 +10,29 @@ from pymoo_wsn.kernels import detection, raster
 from pymoo_wsn.metrics.arrays import edges_of, rows_of
 from pymoo_wsn.metrics.exact import Coverage
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.profile import Profile
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.model.sensing import Probabilistic, Square
 
-MAX_BITS = 2_000_000_000  # cells times k, for discs and squares
-MAX_CHANCES = 40_000_000  # the same for probabilistic sensing, at eight bytes each
-_FADE_STEPS = 2048
+MAX_BITS = 2_000_000_000  # cells times k, where a cell is detected or not
+MAX_CHANCES = 40_000_000  # the same where it has a chance, at eight bytes each
 _FEWEST_CELLS = 2500  # in the field, however large the sensors
+
+
+def finest_radius(scenario: Scenario) -> float:
+    """The smallest length that a raster must resolve, in metres."""
+    return float(scenario.sensing.typical_radii(scenario.radii).min())
 
 
 def fitted_spacing(scenario: Scenario, per_radius: float, most: float | None = None) -> float:
     """About `per_radius` cells to the smallest radius, within the limit on cells."""
     width, height = _size(scenario)
-    room = 0.5 * (most or _cell_limit(scenario)) / scenario.k
+    cells = 0.5 * (most or _cell_limit(scenario)) / scenario.k
     field = scenario.field
     # Cells wider than a thin field could miss it altogether.
     coarsest = min(math.sqrt(field.area / _FEWEST_CELLS), 2 * field.area / field.polygon.length)
-    wanted = min(scenario.radii.min(), 8 * coarsest)
+    wanted = min(finest_radius(scenario), 8 * coarsest)
     spacing = max(
-        wanted / per_radius, math.sqrt(width * height / room), 64 * (width + height) / room
+        wanted / per_radius, math.sqrt(width * height / cells), 64 * (width + height) / cells
     )
     # Whole cells across the field leave no half-counted column.
     return width / math.ceil(width / spacing - 1e-9)
@@ -36,6 +40,8 @@ def fitted_spacing(scenario: Scenario, per_radius: float, most: float | None = N
 
 class CellCoverage(Coverage):
     """Cells `spacing` wide from the field's lower left corner; one counts if its centre does."""
+
+    is_exact = False
 
     def __init__(self, scenario: Scenario, spacing: float) -> None:
         super().__init__(scenario)
@@ -67,21 +73,15 @@ class CellCoverage(Coverage):
         return np.unpackbits(by_row, axis=1, count=self.columns, bitorder="little").view(bool)
 
     @abstractmethod
-    def covered(self, x: ArrayLike) -> NDArray[np.bool_]:
-        """(rows, columns): whether each cell is covered, in the field or not."""
+    def covered(self, x: ArrayLike) -> Floats | NDArray[np.bool_]:
+        """(rows, columns): whether each cell is covered or, with no threshold, its chance."""
 
-    def detection(self, fade: Floats, band: float, square: bool = False) -> detection.Detection:
-        """These cells for `kernels.detection`, with the stationary sensors added."""
+    def cell_weights(self) -> Floats:
+        """(rows, columns): each cell's weight, which is 0 outside the field."""
         weights = np.zeros((self.rows, self.columns))
         for bits, weight in zip(self.layers, self.layer_weights, strict=True):
             weights[self.unpack(bits)] += weight
-        planes = np.zeros((self.scenario.k, self.rows, self.columns))
-        planes[0] = 1
-        empty = detection.Detection(
-            planes, weights, fade, band / self.spacing, self.spacing, square
-        )
-        fixed = self.sensors.fixed.ravel()
-        return empty._replace(planes=detection.detect_all(empty, self.sensors, 0, fixed))
+        return weights
 
 
 class RasterCoverage(CellCoverage):
@@ -90,7 +90,7 @@ class RasterCoverage(CellCoverage):
     def __init__(self, scenario: Scenario, spacing: float) -> None:
         super().__init__(scenario, spacing)
         planes = np.zeros((scenario.k, *self.layers.shape[1:]), np.uint64)
-        square = isinstance(scenario.sensing, Square)
+        square = not scenario.sensing.is_round
         self.raster = raster.Raster(planes, self.layers, self.layer_weights, self.spacing, square)
         raster.stamp_all(self.raster, self.sensors, 0, self.sensors.fixed.ravel(), planes)
         self.whole = raster.weigh(self.raster, self.layers[0])
@@ -108,29 +108,38 @@ class RasterCoverage(CellCoverage):
 
 
 class DetectedCoverage(CellCoverage):
-    """Probabilistic sensing."""
+    """Detection by chance, read from the tables of the scenario's profile or of another."""
 
-    def __init__(self, scenario: Scenario, spacing: float) -> None:
+    def __init__(self, scenario: Scenario, spacing: float, profile: Profile | None = None) -> None:
         super().__init__(scenario, spacing)
-        sensing = scenario.sensing
-        assert isinstance(sensing, Probabilistic)
-        band = sensing.uncertainty
-        # A table spares an exp and two powers for each sensor and cell.
-        fade = sensing.fade(np.linspace(-band, band, _FADE_STEPS + 1))
-        self.grid = self.detection(np.append(fade, fade[-1]), band)
-        self.allowed_miss = (1 - sensing.threshold) * (1 + 1e-12)
+        tables, table_of, inner, outer = profile or scenario.profile
+        planes = np.zeros((scenario.k, self.rows, self.columns))
+        planes[0] = 1
+        empty = detection.Detection(
+            planes,
+            self.cell_weights(),
+            np.column_stack([tables, tables[:, -1]]),
+            table_of.astype(np.int64),
+            inner / self.spacing,
+            outer / self.spacing,
+            self.spacing,
+        )
+        fixed = self.sensors.fixed.ravel()
+        self.grid = empty._replace(planes=detection.detect_all(empty, self.sensors, 0, fixed))
+        threshold = scenario.sensing.threshold
+        self.allowed_miss = detection.MEAN if threshold is None else (1 - threshold) * (1 + 1e-12)
         self.whole = float(self.grid.weights.sum())
 
-    def covered(self, x: ArrayLike) -> NDArray[np.bool_]:
+    def covered(self, x: ArrayLike) -> Floats | NDArray[np.bool_]:
         x, fixed = rows_of(x, self.scenario)[0], len(self.sensors.fixed)
-        planes = detection.detect_all(self.grid, self.sensors, fixed, x)
-        return planes.sum(axis=0) <= self.allowed_miss
+        misses = detection.detect_all(self.grid, self.sensors, fixed, x).sum(axis=0)
+        return 1 - misses if self.allowed_miss == detection.MEAN else misses <= self.allowed_miss
 
     def _totals(self, rows: Floats) -> Floats:
         return detection.detection_rows(self.grid, self.sensors, self.allowed_miss, rows)
 
     def _sole(self, x: Floats, who: int, spots: Floats) -> Floats:
-        return detection.sole_detections(self.grid, self.sensors, self.allowed_miss, x, who, spots)
+        return detection.detection_gains(self.grid, self.sensors, self.allowed_miss, x, who, spots)
 
 
 def _size(scenario: Scenario) -> tuple[float, float]:
@@ -139,4 +148,4 @@ def _size(scenario: Scenario) -> tuple[float, float]:
 
 
 def _cell_limit(scenario: Scenario) -> int:
-    return MAX_CHANCES if isinstance(scenario.sensing, Probabilistic) else MAX_BITS
+    return MAX_BITS if scenario.sensing.is_binary else MAX_CHANCES

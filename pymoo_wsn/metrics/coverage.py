@@ -1,39 +1,54 @@
 """The weighted share of the field that at least k sensors cover."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pymoo_wsn.metrics.cells import CellCoverage, DetectedCoverage, RasterCoverage, fitted_spacing
-from pymoo_wsn.metrics.exact import Coverage, ExactCoverage
+from pymoo_wsn.metrics.cells import (
+    CellCoverage,
+    DetectedCoverage,
+    RasterCoverage,
+    finest_radius,
+    fitted_spacing,
+)
+from pymoo_wsn.metrics.exact import Coverage
+from pymoo_wsn.metrics.soft import SoftCoverage
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.model.sensing import Disc, Probabilistic
 
 CELLS_PER_RADIUS = 8
 JUDGE_FINER = 4
 
 
 def coverage_metric(scenario: Scenario, grid: float | None = None) -> Coverage:
-    """Exact for discs; on cell centres `grid` apart if given, and for the other models."""
+    """On cell centres `grid` apart if that is given, and else exact where the model allows."""
     if grid is not None:
         return _on_cells(scenario, checks.positive("grid", grid))
-    if isinstance(scenario.sensing, Disc):
-        return ExactCoverage(scenario)
-    return _on_cells(scenario, fitted_spacing(scenario, CELLS_PER_RADIUS))
+    exact = scenario.sensing.exact_coverage(scenario)
+    return exact or _on_cells(scenario, fitted_spacing(scenario, CELLS_PER_RADIUS))
 
 
 def judge_metric(scenario: Scenario, grid: float | None = None) -> Coverage:
-    """Exact for discs; else on a raster well finer than both the default one and `grid`."""
-    if isinstance(scenario.sensing, Disc):
-        return ExactCoverage(scenario)
-    asked = 0.0 if grid is None else scenario.radii.min() / grid
+    """Exact where the model allows; else on a raster well finer than the default and `grid`."""
+    if exact := scenario.sensing.exact_coverage(scenario):
+        return exact
+    asked = 0.0 if grid is None else finest_radius(scenario) / grid
     return _on_cells(scenario, fitted_spacing(scenario, JUDGE_FINER * max(CELLS_PER_RADIUS, asked)))
+
+
+def surrogate_metric(scenario: Scenario) -> Coverage | SoftCoverage:
+    """Coverage with a gradient, to descend on where the problem's own is counted on a raster."""
+    return scenario.sensing.exact_coverage(scenario) or SoftCoverage(scenario)
 
 
 def covered_cells(
     scenario: Scenario, x: ArrayLike, spacing: float
-) -> tuple[NDArray[np.bool_], NDArray[np.bool_], tuple[float, float, float, float]]:
-    """Which cells are covered, which are in the field, and their (left, right, bottom, top)."""
+) -> tuple[NDArray[Any], NDArray[np.bool_], tuple[float, float, float, float]]:
+    """Which cells are covered, which are in the field, and their (left, right, bottom, top).
+
+    For a model with no threshold, the first holds each cell's chance of detection.
+    """
     metric = _on_cells(scenario, spacing)
     left, bottom = scenario.field.bounds[:2]
     extent = (left, left + metric.columns * spacing, bottom, bottom + metric.rows * spacing)
@@ -41,6 +56,4 @@ def covered_cells(
 
 
 def _on_cells(scenario: Scenario, spacing: float) -> CellCoverage:
-    if isinstance(scenario.sensing, Probabilistic):
-        return DetectedCoverage(scenario, spacing)
-    return RasterCoverage(scenario, spacing)
+    return (RasterCoverage if scenario.sensing.is_binary else DetectedCoverage)(scenario, spacing)

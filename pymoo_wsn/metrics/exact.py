@@ -19,6 +19,7 @@ class Coverage(checks.Immutable, ABC):
     """A scenario bound to a coverage kernel."""
 
     whole: float  # the kernel's figure for a fully covered field
+    is_exact = True  # if not, it counts cells
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -36,6 +37,10 @@ class Coverage(checks.Immutable, ABC):
         spots = np.concatenate([x[None, 2 * sensor : 2 * sensor + 2], candidates])
         sole = self._sole(x, len(self.sensors.fixed) + int(sensor), spots)
         return (sole[1:] - sole[0]) / self.whole
+
+    def with_gradient(self, x: Floats) -> tuple[float, Floats]:
+        """The coverage of one solution, and its gradient by `x`. Only an exact metric has it."""
+        raise NotImplementedError
 
     @abstractmethod
     def _totals(self, rows: Floats) -> Floats:

@@ -1,37 +1,47 @@
-"""A smooth stand-in, with a gradient, for coverage by squares or by uncertain detection."""
+"""A smooth surrogate, with a gradient, for coverage under uncertain detection."""
 
 import numpy as np
 
-from pymoo_wsn.kernels.detection import soft_coverage
-from pymoo_wsn.metrics.cells import MAX_CHANCES, DetectedCoverage, RasterCoverage, fitted_spacing
+from pymoo_wsn.kernels.detection import MEAN, soft_coverage
+from pymoo_wsn.metrics.cells import DetectedCoverage, fitted_spacing
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.profile import STEPS, Profile
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.model.sensing import Probabilistic
+
+_CELLS_PER_RADIUS = 6
+_JUMP = 0.05  # A profile that changes by this much in one step of its table has no gradient there.
+_NARROWEST = 1e-3  # between the miss chances at which a cell counts fully and not at all
 
 
 class SoftCoverage(checks.Immutable):
     """A raster whose cells ease from covered to uncovered over about one cell of distance."""
 
     def __init__(self, scenario: Scenario) -> None:
-        sensing = scenario.sensing
-        if isinstance(sensing, Probabilistic):
-            detected = DetectedCoverage(scenario, fitted_spacing(scenario, 6))
-            self.sensors, self.grid = detected.sensors, detected.grid
-            # The miss chances half a cell to either side of where one sensor meets the threshold.
-            misses = 1 - self.grid.fade
-            at = np.searchsorted(misses, 1 - sensing.threshold)
-            half_cell = int(np.ceil(len(misses) / (4 * self.grid.band)))
-            self.low = float(misses[at - half_cell]) if at > half_cell else 0.0
-            self.high = float(misses[at + half_cell]) if at + half_cell < len(misses) else 1.0
-            self.high = max(self.high, self.low + 1e-3)
-        else:
-            cells = RasterCoverage(scenario, fitted_spacing(scenario, 6, MAX_CHANCES))
-            self.sensors = cells.sensors
-            self.grid = cells.detection(np.zeros(3), 0.75 * cells.spacing, square=True)
-            self.low, self.high = 0.0, 1.0
-        self.whole = float(self.grid.weights.sum())
+        spacing, profile = fitted_spacing(scenario, _CELLS_PER_RADIUS), scenario.profile
+        if np.abs(np.diff(profile.tables, append=0)).max() > _JUMP:
+            profile = profile.blurred(spacing)
+        detected = DetectedCoverage(scenario, spacing, profile)
+        self.sensors, self.grid, self.whole = detected.sensors, detected.grid, detected.whole
+        threshold = scenario.sensing.threshold
+        self.low, self.high = MEAN, 0.0
+        if threshold is not None:
+            self.low, self.high = _ramp(profile, threshold, spacing)
 
     def with_gradient(self, x: Floats) -> tuple[float, Floats]:
         total, gradient = soft_coverage(self.grid, self.sensors, self.low, self.high, x)
         return total / self.whole, gradient / self.whole
+
+
+def _ramp(profile: Profile, threshold: float, spacing: float) -> tuple[float, float]:
+    """The miss chances half a cell to either side of where the last sensor meets the threshold."""
+    misses = 1 - profile.tables[profile.table_of[-1]]
+    covering = np.flatnonzero(misses < 1 - threshold)
+    if len(covering) == 0 and misses.min() > 0:  # Only several sensors together can meet it.
+        margin = max(min(threshold, 1 - threshold), _NARROWEST)
+        return max(1 - threshold - margin, 0.0), 1 - threshold + margin
+    at = covering.max(initial=-1) + 1
+    half_cell = int(np.ceil((STEPS + 2) * spacing / (2 * (profile.outer[-1] - profile.inner[-1]))))
+    low = float(misses[at - half_cell]) if at > half_cell else 0.0
+    high = float(misses[at + half_cell]) if at + half_cell <= STEPS else 1.0
+    return low, max(high, low + _NARROWEST)

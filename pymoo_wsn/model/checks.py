@@ -3,7 +3,7 @@
 import difflib
 import math
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from numbers import Real
 from typing import Any, Self
 
@@ -77,6 +77,15 @@ def choice(name: str, value: Any, known: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(str(value).lower(), options, n=1)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     raise ValueError(f"Unknown {name} {value!r}.{hint} Choose from: {', '.join(options)}.")
+
+
+def called(owner: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    """What a user's `function` returns. If it raises, the message says whose it is."""
+    try:
+        return function(*arguments)
+    except Exception as error:
+        cause = str(error).rstrip(".")
+        raise ValueError(f"{owner} raised {type(error).__name__}: {cause}.") from error
 
 
 def floats(name: str, value: Any) -> Floats:

@@ -1,6 +1,7 @@
 """A field with its sensors."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,11 @@ from numpy.typing import ArrayLike
 
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.encoding import Encoding
 from pymoo_wsn.model.field import Field
+from pymoo_wsn.model.profile import Profile
 from pymoo_wsn.model.radio import Radio
-from pymoo_wsn.model.sensing import Disc, Probabilistic, Sensing, Square
+from pymoo_wsn.model.sensing import SensingModel, require_complete
 
 MAX_DEGREE = 64
 
@@ -21,15 +24,29 @@ class Scenario(checks.FrozenArrays):
     """A field and its sensors, which are numbered stationary, mobile, then new.
 
     Args:
-        stationary: (s, 2) positions, or a DataFrame with x and y. They may be outside the field.
-        mobile: (m, 2) positions where the mobile sensors are now.
+        field: The area to cover.
+        sensing: What a sensor detects, such as ``Disc(10)``.
+        stationary: (s, 2) positions in metres, or a DataFrame with x and y. They may be outside
+            the field.
+        mobile: (m, 2) positions in metres where the mobile sensors are now.
         new: How many sensors are still to be placed. They cost no movement.
-        k: How many sensors must cover a point.
-        max_move: The farthest a mobile sensor may go, in metres.
+        k: How many sensors must cover a point, from 1 to 64.
+        radio: How the sensors communicate. Energy and connectivity need one.
+        max_move: The farthest that a mobile sensor may go, in metres.
+
+    Raises:
+        ValueError: If there is no sensor, there are fewer than `k`, the radii do not match their
+            number, or a mobile sensor cannot reach the field.
+
+    Example:
+        >>> field = wsn.Field.rectangle(100, 50)
+        >>> scenario = wsn.Scenario(field, wsn.Disc(10), stationary=[(0, 0)], new=1)
+        >>> scenario.positions([30, 20]).tolist()
+        [[0.0, 0.0], [30.0, 20.0]]
     """
 
     field: Field
-    sensing: Sensing
+    sensing: SensingModel
     stationary: Floats
     mobile: Floats
     new: int
@@ -40,7 +57,7 @@ class Scenario(checks.FrozenArrays):
     def __init__(
         self,
         field: Field,
-        sensing: Sensing,
+        sensing: SensingModel,
         stationary: ArrayLike | None = None,
         mobile: ArrayLike | None = None,
         new: int = 0,
@@ -49,7 +66,8 @@ class Scenario(checks.FrozenArrays):
         max_move: float | None = None,
     ) -> None:
         _require("field", field, Field, "Field(polygon) or Field.rectangle(width, height)")
-        _require("sensing", sensing, Disc | Square | Probabilistic, "Disc, Square or Probabilistic")
+        _require("sensing", sensing, SensingModel, "Disc(10), say, or any other SensingModel")
+        require_complete(sensing)
         _require("radio", radio, Radio | None, "Radio(sink=(x, y)) or None")
         self._store(
             field=field,
@@ -79,20 +97,35 @@ class Scenario(checks.FrozenArrays):
         """(n_sensors,) sensing radii."""
         return np.broadcast_to(self.sensing.radius, self.n_sensors).astype(float)
 
+    @cached_property
+    def encoding(self) -> Encoding:
+        """Between a solution and its layout."""
+        return Encoding(self.stationary, self.radii[len(self.stationary) :])
+
+    @cached_property
+    def profile(self) -> Profile:
+        """Each sensor's chance of detection by distance, where that is not just 0 or 1."""
+        return self.sensing.profile(self.radii)
+
+    @cached_property
+    def typical_radius(self) -> float:
+        """The length, in metres, that a step of a free sensor is measured against."""
+        radii = self.sensing.typical_radii(self.radii)
+        return float(np.median(radii[len(self.stationary) :] if self.n_free else radii))
+
     def positions(self, x: ArrayLike) -> Floats:
-        """(n_sensors, 2) positions of all sensors for one solution ``[x1, y1, x2, y2, ...]``."""
-        free = np.asarray(x, dtype=float)
-        if free.size != 2 * self.n_free:
-            raise ValueError(
-                f"The solution has {free.size} numbers; give {2 * self.n_free}, an x and a y for "
-                "each mobile and new sensor (one row of res.X)."
-            )
-        if free.ndim > 1 and free.shape[-1] not in (2, free.size):
-            raise ValueError(
-                f"The solution has shape {free.shape}; give [x1, y1, x2, y2, ...], or one (x, y) "
-                "row a sensor."
-            )
-        return np.concatenate([self.stationary, free.reshape(-1, 2)])
+        """Where all sensors stand in one solution.
+
+        Args:
+            x: One row of `res.X`: ``[x1, y1, x2, y2, ...]`` for the mobile and new sensors.
+
+        Returns:
+            (n_sensors, 2) metres, in the order stationary, mobile, new.
+
+        Raises:
+            ValueError: If `x` has another length.
+        """
+        return self.encoding.layout(x).positions
 
     def _check_counts(self) -> None:
         count = self.n_sensors

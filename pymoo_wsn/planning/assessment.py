@@ -11,10 +11,10 @@ from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.bound import coverage_bound
 from pymoo_wsn.metrics.cells import CellCoverage
 from pymoo_wsn.metrics.coverage import judge_metric
-from pymoo_wsn.metrics.measures import measure
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.planning.result import Result
 from pymoo_wsn.planning.sizing import Sizing
+from pymoo_wsn.terms.measures import measure
 
 Facts = dict[str, Any]
 

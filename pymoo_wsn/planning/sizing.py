@@ -10,11 +10,11 @@ import pandas as pd
 from pymoo_wsn.io.results.measuring import is_exact
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.bound import coverage_bound
-from pymoo_wsn.metrics.measures import measure
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.planning.search import Control, Search
+from pymoo_wsn.terms.measures import measure
 
 MAX_NEW = 20_000
 _GROWTH = 1.25

@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from pymoo_wsn.metrics.arrays import rows_of
 from pymoo_wsn.metrics.movement import squared_distances
 from pymoo_wsn.metrics.placement import Placement
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.model.scenario import Scenario
 
 
@@ -21,13 +22,21 @@ class SensorProblem(Problem):
     Attributes:
         objectives: The names of the columns of `F`.
         constraints: The names of the columns of `G`.
+        encoding: Between a solution and its layout.
+        quantities: What each column of `measure` means: its label, unit and direction.
+        default_algorithm: The registry's name of the algorithm that suits the problem.
+        must_cover: Whether the default plan is the one that covers most, and not the knee.
     """
+
+    default_algorithm: ClassVar[str] = "front-tracer"
+    must_cover: ClassVar[bool] = False
+    quantities: dict[str, Quantity]
 
     def __init__(
         self, scenario: Scenario, objectives: tuple[str, ...], constraints: tuple[str, ...] = ()
     ) -> None:
         require_free_sensors(scenario)
-        self.scenario, self.objectives = scenario, objectives
+        self.scenario, self.objectives, self.encoding = scenario, objectives, scenario.encoding
         self.placement = Placement(scenario)
         mobile, reach = scenario.mobile, self.placement.reach
         applies = {
@@ -41,7 +50,7 @@ class SensorProblem(Problem):
         low[: len(mobile)] = np.maximum(low[: len(mobile)], mobile - reach)
         high[: len(mobile)] = np.minimum(high[: len(mobile)], mobile + reach)
         super().__init__(
-            n_var=2 * scenario.n_free,
+            n_var=self.encoding.n_var,
             n_obj=len(objectives),
             n_ieq_constr=len(self.constraints),
             xl=low.ravel(),

@@ -7,57 +7,65 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pymoo_wsn.metrics.arrays import rows_of
-from pymoo_wsn.metrics.measures import Metrics
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.problems.base import SensorProblem, require_free_sensors
-from pymoo_wsn.problems.objective import MEND, Objective, as_objective
+from pymoo_wsn.terms.base import Limit, Term
+from pymoo_wsn.terms.connectivity import ConnectivityTerm
+from pymoo_wsn.terms.measures import Metrics, table_of
+from pymoo_wsn.terms.own import Constraint, Objective, as_own, mend
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Wanted = str | Objective | Callable[[Floats], float]
+Function = Callable[[Floats], float]
 
-_NEEDS = {
-    "coverage": "",
-    "movement": "mobile sensors, and new ones cost no movement; give some",
-    "energy": "a sink; give radio=Radio(sink=(x, y)) (--sink X,Y)",
-}
+# A user's term may not take these names. It may take that of any later built-in, and replaces it.
+_RESERVED = ("coverage", "movement", "energy")
+_BUILT_IN_CONSTRAINTS = ("field", "max_move", "min_coverage", "connected", "battery")
 
 
 class DeploymentProblem(SensorProblem):
-    """Where the mobile and new sensors of a scenario should go.
+    """Where the mobile and new sensors of a scenario should go, as a pymoo problem.
+
+    A solution is ``[x1, y1, x2, y2, ...]`` in metres: the mobile sensors, then the new ones.
 
     Args:
-        objectives: Any of "coverage", "movement", "energy" and your own `Objective`s. By default
-            all that the scenario supports. `F` holds ``1 - coverage``, and the others over their
-            `scales`.
+        scenario: The field and its sensors, of which at least one is mobile or new.
+        objectives: Any of "coverage", "movement", "energy" and your own `Objective`s. The default
+            is each built-in one that the scenario supports. `F` holds ``1 - coverage``, and the
+            others divided by their `scales`.
         movement: How distances are combined: "rms", "mean", "total" or "max".
         min_coverage: The least coverage, 0 to 1, of a feasible solution.
         connected: Whether all sensors, and the sink, must reach one another within the radio's
             range.
-        grid: Count coverage on cell centres this many metres apart. Without it, discs are exact.
+        grid: Count coverage on cell centres this many metres apart. Without it, discs and
+            squares are exact.
+        constraints: Your own `Constraint`s. Their columns of `G` follow the built-in ones.
+
+    Raises:
+        ValueError: If no sensor is free, a name is unknown or taken, or an objective or a
+            constraint needs something that the scenario lacks.
 
     Example:
-        >>> scenario = Scenario(Field.rectangle(10, 10), Disc(2), mobile=[(1, 1), (2, 2)])
-        >>> DeploymentProblem(scenario).objectives
+        >>> field = wsn.Field.rectangle(10, 10)
+        >>> scenario = wsn.Scenario(field, wsn.Disc(2), mobile=[(1, 1), (2, 2)])
+        >>> wsn.DeploymentProblem(scenario).objectives
         ('coverage', 'movement')
     """
 
     def __init__(
         self,
         scenario: Scenario,
-        objectives: Sequence[Wanted] | Wanted | None = None,
+        objectives: Sequence[str | Objective | Function] | str | Objective | Function | None = None,
         movement: str = "rms",
         min_coverage: float | None = None,
         connected: bool = False,
         grid: float | None = None,
+        constraints: Sequence[Constraint | Function] | Constraint | Function | None = None,
     ) -> None:
         require_free_sensors(scenario)
-        self.metrics = Metrics(scenario, movement, grid)
-        self.movement, self.grid = movement, grid
         if min_coverage is not None:
             min_coverage = checks.number("min_coverage", min_coverage, 0, 1)
         if not isinstance(connected, bool | np.bool_):
@@ -66,33 +74,41 @@ class DeploymentProblem(SensorProblem):
             raise ValueError(
                 "connected needs a radio range; give Radio(sink, range=METRES) (--radio-range)."
             )
+        self.scenario, self.movement = scenario, movement
         self.min_coverage, self.connected = min_coverage, bool(connected)
-        names, self._own = _resolve(objectives, self.metrics.supported)
-        asked = {"min_coverage": min_coverage is not None, "connected": connected}
-        super().__init__(scenario, names, tuple(name for name in asked if asked[name]))
-        self.scales = {name: self._scale(name) for name in names}
+        self._wanted = None if objectives is None else _objectives(objectives)
+        self._own_constraints = _constraints(constraints)
+        self._bind(grid)
+        names = (tuple(entry.name for entry in part) for part in (self.terms, self.limits))
+        super().__init__(scenario, *names)
+        self.scales = {term.name: term.scale for term in self.terms}
+        self.quantities = {term.name: term.quantity for term in self._measured}
 
     def measure(self, X: ArrayLike, exact: bool = False) -> "pd.DataFrame":
-        """A row a solution: coverage (0..1), movement (m), energy (J/bit), your own objectives.
+        """Solutions in physical units.
 
-        With `exact`, coverage that `F` counts on a raster is scored exactly (discs) or on a much
-        finer raster, since optimisers overfit a raster.
+        Args:
+            X: One solution, or (n, n_var) of them.
+            exact: Whether to score coverage that `F` counts on a raster exactly or, where the
+                model has no exact area, on a much finer raster. Optimisers overfit a raster.
+
+        Returns:
+            One row per solution. The columns are `coverage` (0 to 1), `movement` (m) and `energy`
+            (J/bit), as far as the scenario has them, and then any other objectives.
+
+        Raises:
+            ValueError: If `X` has the wrong width, or a value that is not finite.
         """
-        rows = rows_of(X, self.scenario)
-        table = self.metrics.table(rows, exact)
-        for name, objective in self._own.items():
-            table[name] = objective._values(self.scenario, rows)
-        return table
+        return table_of(self._measured, self.encoding.rows(X), exact)
 
     def judge(self, X: ArrayLike) -> Floats:
-        rows = rows_of(X, self.scenario)
-        coverage = self.metrics.judge.values(rows) if "coverage" in self.objectives else None
-        return self.score_given(rows, coverage)[0]
+        rows = self.encoding.rows(X)
+        return np.column_stack([term.costs(term.values(rows, True)) for term in self.terms])
 
     def regridded(self, grid: float | None) -> Self:
         """The same problem with coverage counted on another raster."""
         twin = copy.copy(self)
-        twin.grid, twin.metrics = grid, Metrics(self.scenario, self.movement, grid)
+        twin._bind(grid)
         return twin
 
     @property
@@ -102,70 +118,96 @@ class DeploymentProblem(SensorProblem):
 
     @property
     def needs_coverage(self) -> bool:
-        return "coverage" in self.objectives or self.min_coverage is not None
+        """Whether coverage is an objective or has a limit."""
+        return self.metrics.coverage_term in (*self.terms, *(limit.term for limit in self.limits))
 
     def score_given(self, rows: Floats, coverage: Floats | None) -> tuple[Floats, Floats]:
         """F and G of `rows`, whose `coverage` may be known already."""
-        if coverage is None:
-            coverage = self.metrics.coverage.values(rows) if self.needs_coverage else np.empty(0)
-        F = np.empty((len(rows), len(self.objectives)))
-        for column, name in enumerate(self.objectives):
-            if name == "coverage":
-                F[:, column] = 1 - coverage
-            elif name in self._own:
-                F[:, column] = self._own[name]._values(self.scenario, rows) / self.scales[name]
-            else:
-                F[:, column] = self.metrics.values(name, rows) / self.scales[name]
+        known: dict[Term, Floats] = {}
+        if coverage is not None:
+            known[self.metrics.coverage_term] = coverage
+
+        def values(term: Term) -> Floats:
+            if term not in known:
+                known[term] = term.values(rows)
+            return known[term]
+
+        F = np.empty((len(rows), len(self.terms)))
+        for column, term in enumerate(self.terms):
+            F[:, column] = term.costs(values(term))
         violations = self.placement_violations(rows)
-        if self.min_coverage is not None:
-            violations.append(self.min_coverage - coverage)
-        if self.connected:
-            violations.append(self.metrics.network.gap(rows) / self.metrics.network.reach)
+        violations += [limit.violations(values(limit.term)) for limit in self.limits]
         return F, np.array(violations).reshape(len(violations), len(rows)).T
 
     def _evaluate(self, X: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"], G = self.score_given(rows_of(X, self.scenario), None)
+        out["F"], G = self.score_given(self.encoding.rows(X), None)
         if self.constraints:
             out["G"] = G
 
-    def _scale(self, name: str) -> float:
-        if name in self._own:
-            return self._own[name].scale
-        if name == "energy":
-            return self.metrics.network.reference
-        return self.metrics.movement.reference if name == "movement" else 1.0
+    def _bind(self, grid: float | None) -> None:
+        """Make `terms`, the columns of `F`, and `limits`, those of `G` that no repair meets."""
+        scenario = self.scenario
+        self.grid, self.metrics = grid, Metrics(scenario, self.movement, grid)
+        metrics = self.metrics
+        self.terms: tuple[Term, ...] = tuple(
+            metrics.term(entry) if isinstance(entry, str) else entry._bound_to(scenario)
+            for entry in self._wanted or metrics.defaults
+        )
+        limits = []
+        if self.min_coverage is not None:
+            limits.append(Limit("min_coverage", metrics.coverage_term, self.min_coverage))
+        if self.connected:
+            limits.append(Limit("connected", ConnectivityTerm(metrics.network)))
+        limits += [Limit(own.name, own._bound_to(scenario)) for own in self._own_constraints]
+        self.limits = tuple(limits)
+        self._measured = tuple(dict.fromkeys((*map(metrics.term, metrics.defaults), *self.terms)))
 
 
-def _resolve(
-    objectives: Any, supported: tuple[str, ...]
-) -> tuple[tuple[str, ...], dict[str, Objective]]:
-    """The objectives' names in order, and the user's own by name."""
-    if objectives is None:
-        return supported, {}
-    if isinstance(objectives, set | frozenset):
-        raise ValueError("objectives is a set, which has no order; give a list or a tuple.")
-    if isinstance(objectives, Mapping):
+def _objectives(given: Any) -> list[Any]:
+    """The names of the built-in objectives and the user's own, in order."""
+    if isinstance(given, Mapping):
         raise ValueError(
             "objectives is a dict; give a list. Weights go to the algorithm, and for an objective "
-            f"of your own {MEND}."
+            f"of your own {mend(Objective)}."
         )
-    names, own = [], {}
-    for entry in (
-        objectives if np.iterable(objectives) and not isinstance(objectives, str) else [objectives]
-    ):
+    entries = [
+        e if isinstance(e, str) else as_own(Objective, e) for e in _listed("objectives", given)
+    ]
+    if not entries:
+        raise ValueError(f"objectives is empty; give one or more of: {', '.join(_RESERVED)}.")
+    names: list[str] = []
+    for entry in entries:
         if not isinstance(entry, str):
-            entry = as_objective(entry)
-            if entry.name in _NEEDS or entry.name in own:
-                raise ValueError(
-                    f"The name {entry.name!r} is taken by a built-in or an earlier objective; "
-                    "give yours another with Objective(name, function)."
-                )
-            own[entry.name], entry = entry, entry.name
-        elif checks.choice("objective", entry, _NEEDS) not in supported:
-            raise ValueError(f"The objective {entry!r} needs {_NEEDS[entry]}, or leave it out.")
-        if entry in names:
+            _require_free_name(entry, (*_RESERVED, *names))
+        elif entry in names:
             raise ValueError(f"The objective {entry!r} is given twice; give each one once.")
-        names.append(entry)
-    if not names:
-        raise ValueError(f"objectives is empty; give one or more of: {', '.join(supported)}.")
-    return tuple(names), own
+        names.append(entry if isinstance(entry, str) else entry.name)
+    return entries
+
+
+def _constraints(given: Any) -> list[Any]:
+    if isinstance(given, Mapping):
+        raise ValueError(
+            f"constraints is a dict; give a list, and for each one {mend(Constraint)}."
+        )
+    entries = [
+        as_own(Constraint, e) for e in _listed("constraints", () if given is None else given)
+    ]
+    for index, entry in enumerate(entries):
+        _require_free_name(entry, (*_BUILT_IN_CONSTRAINTS, *(e.name for e in entries[:index])))
+    return entries
+
+
+def _listed(name: str, given: Any) -> list[Any]:
+    if isinstance(given, set | frozenset):
+        raise ValueError(f"{name} is a set, which has no order; give a list or a tuple.")
+    return list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+
+
+def _require_free_name(own: Objective | Constraint, taken: tuple[str, ...]) -> None:
+    if own.name in taken:
+        kind = "Objective" if isinstance(own, Objective) else "Constraint"
+        raise ValueError(
+            f"The name {own.name!r} is taken by a built-in or an earlier {kind.lower()}; "
+            f"give yours another with {kind}(name, function)."
+        )

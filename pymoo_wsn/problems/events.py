@@ -4,12 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
+import shapely.affinity
 from numpy.typing import ArrayLike, NDArray
 
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.model.sensing import Probabilistic, Square
 from pymoo_wsn.problems.base import SensorProblem
 
 if TYPE_CHECKING:
@@ -27,18 +28,27 @@ class EventCoverageProblem(SensorProblem):
     (total demand x mean sensing radius). Energy is `move_cost` times that distance (eq. 9).
 
     Args:
-        events: (e, 2) positions, or a DataFrame with x and y.
-        demand: How many sensors, stationary ones included, must detect an event: a number, or one
-            an event. The default is the scenario's `k`.
-        battery: Joules that a mobile sensor can spend on moving: a number, or one a mobile sensor.
-            The default is no limit.
-        move_cost: Joules a metre.
+        scenario: It needs mobile sensors, no new ones, and `Disc` or `Square` sensing.
+        events: (e, 2) positions in metres, or a DataFrame with x and y.
+        demand: How many sensors, stationary ones included, must detect an event. Give a number, or
+            one per event. The default is the scenario's `k`.
+        battery: The joules that a mobile sensor can spend on moving. Give a number, or one per
+            mobile sensor. The default is no limit.
+        move_cost: Joules per metre.
+
+    Raises:
+        ValueError: If there are no events or no mobile sensors, or a list has the wrong length.
 
     Example:
-        ``EventCoverageProblem(scenario, events=[(8, 8), (30, 22)], demand=[3, 6])``
+        >>> scenario = wsn.Scenario(wsn.Field.rectangle(40, 40), wsn.Disc(5), mobile=[(0, 8)])
+        >>> problem = wsn.EventCoverageProblem(scenario, events=[(8, 8)])
+        >>> problem.measure([3, 8]).round(2).iloc[0].to_dict()
+        {'coverage': 1.0, 'movement': 3.0, 'energy': 24.81}
     """
 
     movement = "total"
+    default_algorithm = "optimal-dispatch"
+    must_cover = True
 
     def __init__(
         self,
@@ -62,6 +72,11 @@ class EventCoverageProblem(SensorProblem):
         super().__init__(
             scenario, ("coverage", "movement"), () if battery is None else ("battery",)
         )
+        self.quantities = {
+            "coverage": Quantity("Demand met", maximize=True, is_share=True),
+            "movement": Quantity("Total move", "m"),
+            "energy": Quantity("Energy", "J", takes_prefix=True),
+        }
         self._check_batteries()
         radii, self._mobile_radii = np.split(scenario.radii, [len(scenario.stationary)])
         self.stationary_detects = self._in_range(scenario.stationary, radii, self.events)
@@ -90,22 +105,17 @@ class EventCoverageProblem(SensorProblem):
             (m, 2) points and (m,) metres to them, inf where `max_move` or the battery forbids it.
         """
         scenario, centre = self.scenario, self.events[event]
-        square = isinstance(scenario.sensing, Square)
         radii = self._mobile_radii * (1 - MARGIN) - 8 * np.spacing(np.abs(centre).max())
         offset = scenario.mobile - centre
-        if square:
-            posts = centre + np.clip(offset, -radii[:, None], radii[:, None])
-        else:
+        if scenario.sensing.is_round:
             posts = centre + offset * (radii / np.maximum(np.hypot(*offset.T), radii))[:, None]
+        else:
+            posts = centre + np.clip(offset, -radii[:, None], radii[:, None])
 
         blocked = ~shapely.intersects_xy(scenario.field.polygon, *posts.T)
         for radius in np.unique(radii[blocked]):
-            zone = shapely.buffer(
-                shapely.Point(centre),
-                radius,
-                quad_segs=256,
-                cap_style="square" if square else "round",
-            ).intersection(scenario.field.polygon)
+            around = shapely.affinity.translate(scenario.sensing.footprint(radius, 256), *centre)
+            zone = around.intersection(scenario.field.polygon)
             who = blocked & (radii == radius)
             lines = shapely.shortest_line(zone, shapely.points(scenario.mobile[who]))
             posts[who] = np.nan if zone.is_empty else shapely.get_coordinates(lines)[::2]
@@ -157,9 +167,8 @@ class EventCoverageProblem(SensorProblem):
         return unmet, self._metres(layouts)
 
     def _in_range(self, points: Floats, radii: Floats, events: Floats) -> NDArray[np.bool_]:
-        dx, dy = (np.abs(points[:, axis, None] - events[:, axis]) for axis in (0, 1))
-        gap = np.maximum(dx, dy) if isinstance(self.scenario.sensing, Square) else np.hypot(dx, dy)
-        return gap <= radii[:, None]
+        dx, dy = (points[:, axis, None] - events[:, axis] for axis in (0, 1))
+        return self.scenario.sensing.distance(dx, dy) <= radii[:, None]
 
     def _metres(self, layouts: Floats) -> Floats:
         moves = layouts - self.scenario.mobile
@@ -190,7 +199,7 @@ def _check(scenario: Scenario, n_events: int) -> None:
         raise ValueError(f"scenario is a {type(scenario).__name__}; give a Scenario.")
     if n_events == 0:
         raise ValueError("There are no events; give at least one (x, y).")
-    if isinstance(scenario.sensing, Probabilistic):
+    if not scenario.sensing.is_binary:
         raise ValueError("An event is detected or not; give Disc or Square sensing for events.")
     if scenario.new:
         raise ValueError(

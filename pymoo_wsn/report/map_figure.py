@@ -21,8 +21,9 @@ from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.field import Field, Shape
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.model.sensing import Probabilistic, Square
 from pymoo_wsn.report import layout, style
+from pymoo_wsn.sensing.probabilistic import Probabilistic
+from pymoo_wsn.sensing.square import Square
 
 # About one a pixel of deployment.png.
 _CELLS_ACROSS = 1000

@@ -16,9 +16,10 @@ from pymoo_wsn.io.results.choosing import costs
 from pymoo_wsn.io.results.result import ResultData
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.model.sensing import Probabilistic, Square
 from pymoo_wsn.report import labels, layout, style
 from pymoo_wsn.report.notes import all_notes
+from pymoo_wsn.sensing.probabilistic import Probabilistic
+from pymoo_wsn.sensing.square import Square
 
 # Sensors times solutions; it keeps the page to about 10 MB, or 20 MB with a projection.
 MAX_POSITIONS = 400_000

@@ -93,7 +93,7 @@ def test_beats_nsga2_at_equal_evaluations(case):
 def test_every_term_has_its_gradient(case, k):
     landscape = Landscape(problem_of(**{"k": k, **AWKWARD[case]}))
     x = STARTS.ravel() + np.random.default_rng(0).normal(0, 0.3, 32)
-    expected = naive.finite_differences(lambda x: np.array(landscape.sample(x).terms), x, 1e-7)
+    expected = naive.finite_differences(lambda x: np.array(landscape.sample(x).values), x, 1e-7)
     assert landscape.sample(x).gradients == pytest.approx(expected.T, abs=2e-5)
 
 
@@ -115,6 +115,6 @@ def test_a_subclass_is_scored_by_its_own_evaluate():
     assert problem.evaluate(res.X) == res.F
 
 
-def test_a_budget_that_ends_within_a_descent_on_a_stand_in_keeps_its_gain():
-    problem = problem_of(sensing=wsn.Square(1.3), options={"objectives": "coverage"})
+def test_a_budget_that_ends_within_a_descent_on_a_surrogate_keeps_its_gain():
+    problem = problem_of(options={"objectives": "coverage", "grid": 0.2})
     assert trace(problem, 8).F[0] < problem.evaluate(problem.start)[0] - 0.05

@@ -8,7 +8,8 @@ from pymoo_wsn.io.results.plan import plan_csv
 from pymoo_wsn.io.scenarios import catalog
 from pymoo_wsn.io.scenarios.loading import get_problem, load_site, site_of
 from pymoo_wsn.io.scenarios.site import Site
-from pymoo_wsn.model.sensing import Disc, Probabilistic
+from pymoo_wsn.sensing.disc import Disc
+from pymoo_wsn.sensing.probabilistic import Probabilistic
 
 PLAIN = "version = 1\n[field]\nsize = 50\n[sensing]\nradius = 5\n[sensors]\nmobile = 4\n"
 GPS = "id,lat,lon\n007,52.1005,5.1705\n=b,52.1025,5.1735\n"

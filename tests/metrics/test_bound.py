@@ -96,7 +96,7 @@ def test_the_heaviest_ground_is_covered_first():
         (Scenario(SQUARE, Probabilistic(3, 0.01), new=2), 18 * math.pi),
     ],
 )
-def test_cell_bounds_are_within_the_raster_error_of_the_closed_form(scenario, best):
+def test_bounds_of_other_models_are_near_the_closed_form(scenario, best):
     assert 0.99 * best < 400 * coverage_bound(scenario) < 1.06 * best
 
 

@@ -80,12 +80,12 @@ def test_one_sensor_update_equals_rescoring(polygon, seed, k, sensing, spread):
     assert metric.gains(x, 1, X[:, 2:4]) == pytest.approx(expected, abs=1e-12)
 
 
-def test_the_judge_is_nearer_the_true_area_of_squares():
+def test_the_judge_of_squares_is_exact():
     centres = np.random.default_rng(0).uniform(0, 10, (12, 2))
     scenario = Scenario(Field(shapes.FLOWER), Square(1.3), new=12)
     squares = shapely.union_all(shapely.box(*(centres - 1.3).T, *(centres + 1.3).T))
     true = (squares & shapes.FLOWER).area / shapes.FLOWER.area
-    assert judge_metric(scenario, 1).values(centres.ravel())[0] == pytest.approx(true, abs=3e-3)
+    assert judge_metric(scenario, 1).values(centres.ravel())[0] == pytest.approx(true, abs=1e-12)
     assert abs(coverage_metric(scenario, 1).values(centres.ravel())[0] - true) > 3e-3
 
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 
-from pymoo_wsn import DeploymentProblem, Disc, Field, Objective, Radio, Scenario, Square
+from pymoo_wsn import DeploymentProblem, Disc, Field, Objective, Probabilistic, Radio, Scenario
 from pymoo_wsn.kernels.placement import repair_rows
 
 seeded = settings(derandomize=True, deadline=None, max_examples=60)
@@ -132,7 +132,9 @@ def test_repair_leaves_its_own_result_alone_in_a_sliver():
 
 
 def test_the_default_raster_finds_a_thin_field():
-    problem = DeploymentProblem(Scenario(Field.rectangle(1000, 0.01), Square(50), new=1))
+    problem = DeploymentProblem(
+        Scenario(Field.rectangle(1000, 0.01), Probabilistic(50, 0.001), new=1)
+    )
     assert problem.measure([500, 0]).coverage[0] == pytest.approx(0.1, abs=1e-4)
 
 

@@ -5,7 +5,6 @@ import numpy as np
 from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.model.sensing import Probabilistic
 from pymoo_wsn.operators.sampling import sample_around_start
 from pymoo_wsn.problems.deployment import DeploymentProblem
 
@@ -40,9 +39,4 @@ def cost_of_a_metre(problem: DeploymentProblem) -> float:
 
 def covering_radii(scenario: Scenario) -> Floats:
     """(n_sensors,) how far each sensor covers on its own: to the threshold, where sensing fades."""
-    sensing = scenario.sensing
-    if not isinstance(sensing, Probabilistic):
-        return scenario.radii
-    beyond = np.linspace(-sensing.uncertainty, sensing.uncertainty, 1001)[1:-1]
-    reached = beyond[sensing.fade(beyond) >= sensing.threshold]
-    return scenario.radii + reached.max(initial=beyond[0])
+    return scenario.sensing.covering_radii(scenario.radii)

@@ -1,142 +1,157 @@
-"""From a layout down to the nearest optimum of an aim, within the problem's constraints."""
+"""From a layout down to the nearest optimum of a scalarisation, within the constraints."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pymoo_wsn.algorithms.core.base import Scores
-from pymoo_wsn.algorithms.front_tracer.aim import Aim, Cap
-from pymoo_wsn.algorithms.front_tracer.landscape import ENERGY, LOSS, MOVE, STRETCH, Sample
+from pymoo_wsn.algorithms.front_tracer.constraints import Constraints, length
+from pymoo_wsn.algorithms.front_tracer.landscape import Landscape, Sample
+from pymoo_wsn.algorithms.front_tracer.ledger import Ledger
+from pymoo_wsn.algorithms.front_tracer.scalarisation import Scalarisation
 from pymoo_wsn.kernels import lbfgs
 from pymoo_wsn.kernels.placement import repair_rows
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.operators.matching import Matcher
+from pymoo_wsn.problems.deployment import DeploymentProblem
 
-if TYPE_CHECKING:
-    from pymoo_wsn.algorithms.front_tracer.tracer import FrontTracer
+ROUGH, FINE, FINEST = 3e-3, 2e-4, 1e-5  # the relative progress at which a descent ends
 
 _WINDOW = 4  # steps over which progress is judged
 _PATIENCE = 6  # windows at the present pace in which a descent must be able to pass its rival
 _MOST_STEPS = 300
 _ROUNDS = 5  # of re-matching and tightening
-
-
-class Spent(Exception):
-    """The budget ran out."""
+_NEWTON_STEPS = 12
+_NEWTON_OVERSHOOT, _NEWTON_GROWTH = 1.02, 0.25  # of the first step, and added for each later one
+_RESCORED = (1, 2, 4, 7, 12, 20, 33, 54)  # steps from the end of a descent on a surrogate
+_RESERVE = 2  # evaluations kept back to score what a surrogate found
 
 
 class Descent:
-    """One generation's work: it counts every sample, and offers its steps to the front."""
+    """One generation's work. It counts every sample, and offers its steps to the front.
 
-    def __init__(self, tracer: "FrontTracer") -> None:
-        self.tracer, self.problem, self.landscape = tracer, tracer.problem, tracer.landscape
-        self.seen: list[tuple[Floats, tuple[float, ...]]] = []  # layouts, and their true values
-        self.floor: Cap | None = None  # the cap that holds min_coverage
-        self.allowed_loss = math.inf
+    Attributes:
+        matcher: Deals out targets to starts; None where that makes no difference.
+    """
+
+    def __init__(
+        self,
+        problem: DeploymentProblem,
+        landscape: Landscape,
+        matcher: Matcher | None,
+        ledger: Ledger,
+        rng: np.random.Generator,
+    ) -> None:
+        self.problem, self.landscape, self.matcher = problem, landscape, matcher
+        self.ledger, self.rng = ledger, rng
+        self._constraints = Constraints(landscape)
+        self._trail: list[tuple[Floats, list[float]]] = []  # layouts, and their costs
 
     def sample(self, x: Floats) -> Sample:
-        # What a stand-in found is lost unless the budget still covers scoring it.
-        reserve = 0 if self.landscape.is_exact or not self.seen else 2
-        if self.tracer._spent or self.tracer._remaining <= reserve:
-            raise Spent
-        self.tracer._charge(1)
+        """The landscape at `x`, for one evaluation."""
+        self._spend()
         return self.landscape.sample(x)
 
-    def constrain(self, aim: Aim, near: Sample, with_floor: bool = True) -> None:
-        """Add the problem's constraints to `aim`, priced by the forces at work at `near`."""
-        landscape, weights = self.landscape, aim.weights
-        if with_floor and self.problem.min_coverage is not None:
-            self.allowed_loss = 1 - self.problem.min_coverage - self._bias(near)
-            others = _norm(
-                weights[MOVE] * near.gradients[MOVE] + weights[ENERGY] * near.gradients[ENERGY]
-            )
-            # At an optimum the two pulls balance, which gives the multiplier.
-            price = others / max(_norm(near.gradients[LOSS]), 0.02 * landscape.pull)
-            if price > 0:
-                give = min(0.004, max(0.3 * self.allowed_loss, 1e-5))
-                multiplier = max(price - weights[LOSS], 0.0)
-                self.floor = Cap(LOSS, self.allowed_loss - give * multiplier / price, price / give)
-                aim.caps.append(self.floor)
-        if self.problem.connected or (landscape.links and weights[ENERGY] > 0):
-            pull = (
-                weights[LOSS] * landscape.pull
-                + weights[ENERGY] * np.abs(near.gradients[ENERGY]).max()
-            )
-            if weights[MOVE]:
-                pull += weights[MOVE] * landscape.movement_pull(landscape.radius)
-            weights[STRETCH] = 0.3 * (pull or landscape.pull) / landscape.slack
+    def survey(self, x: Floats) -> Sample:
+        """A sample whose estimated gradients are fresh enough to take prices from."""
+        sample = self.sample(x)
+        self.landscape.refine(sample, [1.0] * len(sample.values), True, self._spend, self.rng)
+        return sample
 
-    def settle(self, x: Floats, aim: Aim, tolerance: float, rival: float = math.inf) -> Sample:
+    def constrain(self, goal: Scalarisation, near: Sample, with_coverage: bool = True) -> None:
+        """Add the problem's constraints to `goal`, priced by the forces at work at `near`."""
+        landscape = self.landscape
+        for term, level in landscape.bounds:
+            if not landscape.forms[term].slack and (with_coverage or term != landscape.coverage):
+                self._constraints.hold_bound(goal, near, term, level - self._bias(near, term))
+        self._constraints.hold_springs(goal, near)
+
+    def settle(
+        self, x: Floats, goal: Scalarisation, tolerance: float, rival: float = math.inf
+    ) -> Sample:
         """Descend, re-match, and tighten the constraints until they hold.
 
         It gives up early where it cannot pass the merit `rival`.
         """
-        at = self._descend(self.sample(self.allowed(x, aim)), aim, tolerance, rival)
+        landscape = self.landscape
+        prices_moves = landscape.movement is not None and goal.weights[landscape.movement]
+        at = self._descend(self.sample(self.allowed(x, goal)), goal, tolerance, rival)
         for _ in range(_ROUNDS):
-            before, x = aim.merit(at), self.matched(at.x)
+            before, x = goal.merit(at), self.matched(at.x)
             changed = (x != at.x).any()
             if changed:
-                at = self._keep(self.sample(self.allowed(x, aim)))
-            # Where movement has no price, a better matching shows only as room to move.
-            if not changed or (aim.weights[MOVE] and aim.merit(at) > before * (1 - tolerance)):
-                if aim.merit(at) > rival or not self._tighten(aim, at):
+                at = self._keep(self.sample(self.allowed(x, goal)))
+            # Where movement has no price, a better matching shows only as freedom to move.
+            if not changed or (prices_moves and not self.gains(goal, at, before, tolerance)):
+                if goal.merit(at) > rival or not self._constraints.tighten(goal, at):
                     break
                 rival = math.inf
-            at = self._descend(at, aim, tolerance, rival)
-        if aim.merit(at) <= rival:
-            if self.landscape.kind in ("mean", "total"):
-                self._keep(self.sample(self.allowed(self.landscape.snapped(at.x), aim)))
-            if self.floor:
-                self._restore_coverage(at, aim)
-        elif not self.landscape.is_exact:
-            del self.seen[:-1]
+            at = self._descend(at, goal, tolerance, rival)
+        if goal.merit(at) <= rival:
+            if landscape.moves and (snapped := landscape.moves.snapped(at.x)) is not None:
+                self._keep(self.sample(self.allowed(snapped, goal)))
+            self._restore(at, goal)
+        elif not landscape.is_exact:
+            del self._trail[:-1]
         return at
 
-    def allowed(self, x: Floats, aim: Aim) -> Floats:
+    def gains(self, goal: Scalarisation, at: Sample, before: float, tolerance: float) -> bool:
+        """Whether the merit of `at` is below `before` by more than the relative `tolerance`."""
+        return before - goal.merit(at) >= tolerance * (before - self.landscape.floor(goal.weights))
+
+    def allowed(self, x: Floats, goal: Scalarisation) -> Floats:
         placement = self.problem.placement
-        reach = min(aim.reach, placement.reach)
+        reach = min(goal.reach, placement.reach)
         return repair_rows(placement.ground, placement.homes, reach, x[None])[0]
 
     def matched(self, x: Floats) -> Floats:
-        if self.landscape.movement or "max_move" in self.problem.constraints:
-            return self.tracer.matcher(x)
-        return x
+        return self.matcher(x) if self.matcher else x
 
     def offer(self) -> None:
-        """Hand what was seen to the front: all of it, or from a stand-in a few, truly scored."""
-        seen, self.seen, problem = self.seen, [], self.problem
-        if not seen:
+        """Hand the steps to the front: all of them or, from a surrogate, a few, truly scored."""
+        trail, self._trail = self._trail, []
+        if not trail:
             return
-        if not self.landscape.is_exact:
-            back = [steps for steps in (1, 2, 4, 7, 12, 20, 33, 54) if steps <= len(seen)]
-            self.tracer._evaluate(np.array([seen[-steps][0] for steps in back]))
-            return
-        values = np.array([row for _, row in seen])
-        F, CV = np.empty((len(seen), problem.n_obj)), np.zeros(len(seen))
-        for term, column in enumerate(self.landscape.columns):
-            if column is not None:
-                F[:, column] = values[:, term]
-        if problem.min_coverage is not None:
-            CV += np.maximum(problem.min_coverage - (1 - values[:, LOSS]), 0)
-        if problem.connected:
-            CV += values[:, 3] / problem.metrics.network.reach
-        self.tracer._offer([x for x, _ in seen], Scores(F, CV))  # type: ignore[arg-type]
+        if self.landscape.is_exact:
+            layouts, costs = zip(*trail, strict=True)
+            self.ledger.offer(layouts, Scores(*self.landscape.scores(np.array(costs))))  # type: ignore[arg-type]
+        else:
+            steps = [trail[-back][0] for back in _RESCORED if back <= len(trail)]
+            self.ledger.evaluate(np.array(steps))
 
-    def _descend(self, at: Sample, aim: Aim, tolerance: float, rival: float) -> Sample:
-        placement = self.problem.placement
-        where = placement.ground, placement.homes, min(aim.reach, placement.reach)
-        search = lbfgs.new_search(len(at.x), self.landscape.radius)
-        trial = at
+    def _spend(self) -> None:
+        self.ledger.spend(0 if self.landscape.is_exact or not self._trail else _RESERVE)
+
+    def _descend(self, at: Sample, goal: Scalarisation, tolerance: float, rival: float) -> Sample:
+        placement, landscape = self.problem.placement, self.landscape
+        where = placement.ground, placement.homes, min(goal.reach, placement.reach)
+        search = lbfgs.new_search(len(at.x), landscape.radius)
+        trial, floor, revision = at, 0.0, landscape.revision
         merits: list[float] = []
         for _ in range(_MOST_STEPS):
-            merit, gradient = aim.merit_and_gradient(trial)
+            if landscape.learned:
+                merit, prices = goal.priced(trial)
+                accepted = not merits or merit < merits[-1]
+                landscape.refine(trial, prices, accepted, self._spend, self.rng)
+                floor = landscape.floor(goal.weights)
+                if landscape.revision != revision and merits:
+                    # The model has changed under the search, so it goes on from the better point.
+                    landscape.remodel(at)
+                    shift = goal.merit(at) - merits[-1]
+                    merits = [merit + shift for merit in merits]
+                    if goal.merit(trial) >= merits[-1]:
+                        self._keep(trial)
+                        trial = at
+                    lbfgs.rebase(search)
+                revision = landscape.revision
+            merit, gradient = goal.merit_and_gradient(trial)
             stuck, x = lbfgs.advance(*where, search, trial.x, merit, gradient)
-            if not merits or merit < merits[-1]:
+            if not merits or (merit < merits[-1] and trial is not at):
                 at = self._keep(trial)
                 merits.append(merit)
                 if len(merits) > _WINDOW:
                     pace = merits[-1 - _WINDOW] - merit
-                    if pace < tolerance * merit or merit - _PATIENCE * pace > rival:
+                    if pace < tolerance * (merit - floor) or merit - _PATIENCE * pace > rival:
                         break
             if stuck:
                 break
@@ -144,41 +159,29 @@ class Descent:
         return at
 
     def _keep(self, sample: Sample) -> Sample:
-        x, terms, _, movement, gap = sample
-        self.seen.append((x, (terms[LOSS], movement, terms[ENERGY], gap)))
+        self._trail.append((sample.x, sample.costs))
         return sample
 
-    def _tighten(self, aim: Aim, at: Sample) -> bool:
-        """Raise the price of each constraint that is off its mark; False if none is."""
-        changed = False
-        if at.gap > 0 and aim.weights[STRETCH]:
-            aim.weights[STRETCH] *= 5
-            changed = True
-        if self.floor and at.terms[LOSS] > self.floor.level:
-            # The method of multipliers: the cap moves by what it missed.
-            miss = at.terms[LOSS] - self.allowed_loss
-            if abs(miss) > 0.05 * (at.terms[LOSS] - self.floor.level):
-                self.floor.level = min(self.floor.level - miss, self.allowed_loss)
-                self.floor.stiffness *= 2 if miss > 0 else 1
-                changed = True
-        return changed
-
-    def _restore_coverage(self, at: Sample, aim: Aim) -> None:
-        """Newton steps on coverage alone, over the last hair's breadth to min_coverage."""
-        allowed = 1 - self.problem.min_coverage - self._bias(at)
-        for attempt in range(12):
-            excess, slope = at.terms[LOSS] - allowed, _norm(at.gradients[LOSS])
-            if excess <= 0 or not 0 < excess < slope * self.landscape.radius:
+    def _restore(self, at: Sample, goal: Scalarisation) -> None:
+        """Newton steps on one missed bound at a time, over the last short way to it."""
+        landscape, held = self.landscape, {h.penalty.term for h in self._constraints.held}
+        levels = {t: level - self._bias(at, t) for t, level in landscape.bounds if t in held}
+        for attempt in range(_NEWTON_STEPS):
+            missed = [term for term, level in levels.items() if at.costs[term] > level]
+            if not missed:
                 return
-            step = (1.02 + 0.25 * attempt) * (excess + 1e-12) / slope**2
-            at = self._keep(self.sample(self.allowed(at.x - step * at.gradients[LOSS], aim)))
+            term = missed[attempt % len(missed)]
+            prices = [float(index == term) for index in range(len(at.costs))]
+            landscape.refine(at, prices, True, self._spend, self.rng)
+            excess, slope = at.costs[term] - levels[term], length(at.gradients[term])
+            if excess >= slope * landscape.radius:
+                return
+            step = (_NEWTON_OVERSHOOT + _NEWTON_GROWTH * attempt) * (excess + 1e-12) / slope**2
+            at = self._keep(self.sample(self.allowed(at.x - step * at.gradients[term], goal)))
 
-    def _bias(self, at: Sample) -> float:
-        """How much more is truly uncovered than the stand-in says."""
-        if self.landscape.coverage is self.problem.metrics.coverage or not self.tracer._charge(1):
+    def _bias(self, at: Sample, term: int) -> float:
+        """How much higher the true cost of a term is than its surrogate says."""
+        if self.landscape.forms[term].is_exact or not self.ledger.charge(1):
             return 0.0
-        return 1 - self.problem.metrics.coverage.values(at.x)[0] - at.terms[LOSS]
-
-
-def _norm(vector: Floats) -> float:
-    return math.sqrt(np.einsum("i,i", vector, vector))
+        true = self.landscape.terms[term]
+        return float(true.costs(true.values(at.x[None]))[0]) - at.costs[term]

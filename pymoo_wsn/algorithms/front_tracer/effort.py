@@ -3,12 +3,21 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from pymoo_wsn.model.sensing import Disc
 from pymoo_wsn.problems.deployment import DeploymentProblem
 
-_WORK = 1.4e6  # in the units of `cost` below, which are roughly microseconds
-_FEWEST = 1200  # The opening takes about this many, at any size.
+# Costs are roughly microseconds.
+_WORK = 1.4e6  # for a small network; twice this from `_LARGE` sensors on
+_LARGE = 1000
+_OVERHEAD, _OVERHEAD_FROM_THREE_OBJECTIVES = 50, 90  # for each evaluation
+_PER_MOBILE = 0.3
+_PER_FOOTPRINT, _PER_OVERLAP, _PER_RASTER_FOOTPRINT = 0.1, 0.06, 2
+_PER_TREE, _PER_PAIR, _PER_ROUTED = 20, 1 / 2000, 0.5  # the last once routing is sparse
+_UNDER_A_FLOOR = 6  # times the work: routes that must keep a coverage have most local optima
+_FEWEST = 1200  # evaluations. The opening takes about this many, at any size.
+_MOST_PER_SENSOR = 4000
+_ROUNDED_TO = 100
 _CROWD = 30  # Past this many neighbours most circles are buried, and cost no more.
+_SENSORS_SAMPLED = 200
 
 
 def default_evaluations(problem: DeploymentProblem) -> int:
@@ -18,17 +27,20 @@ def default_evaluations(problem: DeploymentProblem) -> int:
     """
     scenario = problem.scenario
     n = scenario.n_sensors
-    cost = (50 if problem.n_obj < 3 else 90) + 0.3 * len(scenario.mobile)
-    if problem.needs_coverage:
-        discs = isinstance(scenario.sensing, Disc)
-        cost += n * (0.1 + 0.06 * _neighbours(problem) if discs else 2)
-    trees = ("energy" in problem.objectives) + problem.connected
-    cost += trees * (20 + n * min(n / 2000, 0.5))
-    work = _WORK * (1 + min(n, 1000) / 1000)
-    # Routes that must keep a coverage have many more local optima than any other case.
-    if "energy" in problem.objectives and problem.min_coverage:
-        work *= 6
-    return int(max(_FEWEST, min(work / cost, 4000 * scenario.n_free)) // 100 * 100)
+    overhead = _OVERHEAD if problem.n_obj < 3 else _OVERHEAD_FROM_THREE_OBJECTIVES
+    cost = overhead + _PER_MOBILE * len(scenario.mobile)
+    if problem.needs_coverage and scenario.sensing.is_binary:
+        cost += n * (_PER_FOOTPRINT + _PER_OVERLAP * _neighbours(problem))
+    elif problem.needs_coverage:
+        cost += n * _PER_RASTER_FOOTPRINT
+    routed = sum(term.builds_tree for term in problem.terms)
+    trees = routed + sum(limit.term.builds_tree for limit in problem.limits)
+    cost += trees * (_PER_TREE + n * min(n * _PER_PAIR, _PER_ROUTED))
+    work = _WORK * (1 + min(n, _LARGE) / _LARGE)
+    if routed and problem.min_coverage:
+        work *= _UNDER_A_FLOOR
+    evaluations = max(_FEWEST, min(work / cost, _MOST_PER_SENSOR * scenario.n_free))
+    return int(evaluations // _ROUNDED_TO * _ROUNDED_TO)
 
 
 def _neighbours(problem: DeploymentProblem) -> float:
@@ -38,6 +50,6 @@ def _neighbours(problem: DeploymentProblem) -> float:
     placed = np.concatenate([scenario.stationary, scenario.mobile])
     if len(placed) == 0:
         return min(even, _CROWD)
-    sample = placed[:: 1 + len(placed) // 200]
+    sample = placed[:: 1 + len(placed) // _SENSORS_SAMPLED]
     counts = cKDTree(placed).query_ball_point(sample, 2 * scenario.radii.mean(), return_length=True)
     return min(max(even, counts.mean()), _CROWD)

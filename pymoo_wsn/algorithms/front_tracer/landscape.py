@@ -1,120 +1,127 @@
-"""A problem's objectives as smooth terms with gradients."""
+"""A problem's objectives and constraints as one list of smooth terms."""
 
-import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_wsn.kernels.moves import rounded_moves, squared_moves
-from pymoo_wsn.metrics.exact import ExactCoverage
-from pymoo_wsn.metrics.movement import squared_distances
-from pymoo_wsn.metrics.network import Network
-from pymoo_wsn.metrics.soft import SoftCoverage
-from pymoo_wsn.model import checks
+from pymoo_wsn.algorithms.front_tracer.linearisation import Linearisation
 from pymoo_wsn.model.checks import Floats
-from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.model.sensing import Disc
 from pymoo_wsn.problems.deployment import DeploymentProblem
-
-TERMS = ("coverage", "movement", "energy")
-LOSS, MOVE, ENERGY, STRETCH = range(4)
-
-_SLACK = 0.02  # of the range: hops are pulled this much shorter than they need be
-_ROUNDED = 0.02  # of a radius: the width over which the kink of a distance is rounded
+from pymoo_wsn.terms.base import Smooth, Term
+from pymoo_wsn.terms.movement import SmoothMovement
 
 
 class Sample(NamedTuple):
-    """A layout with its terms: uncovered share, movement, energy, and overstretched hops."""
+    """A layout, with one entry for each term of the landscape."""
 
     x: Floats
-    terms: list[float]
-    gradients: Floats  # (4, n_var)
-    movement: float  # as in F, where the term is its square or is rounded
-    gap: float
+    values: list[float]  # what is descended on
+    gradients: Floats  # (terms, n_var), of `values`
+    costs: list[float]  # as in F, where the value is a square, or is rounded
 
 
-class Landscape(checks.Immutable):
+class Bound(NamedTuple):
+    """A constraint of the problem: the cost of a term must be at most `level`."""
+
+    term: int
+    level: float
+
+
+class Landscape:
     """Scores one layout at a time.
 
     Attributes:
-        is_exact: Whether a sample gives the problem's own `F` and `G`. If not, it is a stand-in.
-        columns: For each term, its column in `F`, or None.
-        pull: The strongest pull of coverage on one sensor, a metre.
+        terms: The columns of `F` in order, then the other terms that have a bound.
+        forms: Their smooth forms, then those of the companions that surrogates need.
+        bounds: The constraints that no repair meets.
+        coverage: The index of that term, or None. Gaps in coverage guide the perturbations.
+        movement: The index of that term, or None. Its price is the opening's parameter.
+        drivers: The indices of the other objectives.
+        learned: The terms whose slopes are learned during the run, by index.
+        is_exact: Whether a sample gives the problem's own `F` and `G`, and not a surrogate's.
+        pull: The strongest pull of coverage on one sensor, per metre.
     """
 
-    def __init__(self, problem: DeploymentProblem) -> None:
-        scenario, metrics, names = problem.scenario, problem.metrics, problem.objectives
-        self.columns = [names.index(name) if name in names else None for name in TERMS]
-        self.radius = float(np.median(scenario.radii[len(scenario.stationary) :]))
+    def __init__(self, problem: DeploymentProblem, most_calls: float = np.inf) -> None:
+        """`most_calls` is what one estimate of a gradient may cost."""
+        scenario = problem.scenario
+        self.radius = scenario.typical_radius
         self.pull = 2 * self.radius / scenario.field.weighted_area
-        self.movement = metrics.movement if "movement" in names else None
-        self.kind = problem.movement if self.movement else None
-        self.has_own_objectives = not (problem.is_plain and set(names) <= set(TERMS))
-        self.is_exact = not self.has_own_objectives
-        self.coverage: ExactCoverage | SoftCoverage | None = None
-        if problem.needs_coverage and isinstance(metrics.coverage, ExactCoverage):
-            self.coverage = metrics.coverage
-        elif problem.needs_coverage:
-            discs = isinstance(scenario.sensing, Disc)
-            self.coverage = ExactCoverage(scenario) if discs else SoftCoverage(scenario)
-            self.is_exact = False
-        self.routes = metrics.network if "energy" in names else None
-        self.links = metrics.network if problem.connected else None
-        if self.routes and self.routes.radio.range:
-            self.routes, self.links = _with_soft_range(scenario), metrics.network
-            self.is_exact = False
-        self.slack = _SLACK * self.links.reach if self.links else 0.0
-        self.energy_scale = problem.scales.get("energy", 1.0)
+        terms = list(dict.fromkeys((*problem.terms, *(limit.term for limit in problem.limits))))
+        self.terms, self.forms = terms, [_form(problem, term, most_calls) for term in terms]
+        self.bounds = [Bound(terms.index(limit.term), limit.level) for limit in problem.limits]
+        self.companions: dict[int, list[int]] = {}
+        for index, form in enumerate(self.forms[: len(terms)]):
+            for companion in form.companions:
+                if companion.name not in (term.name for term in terms[len(problem.terms) :]):
+                    self.companions.setdefault(index, []).append(len(self.forms))
+                    self.forms.append(_form(problem, companion, most_calls))
+
+        coverage = problem.metrics.coverage_term
+        self.coverage = terms.index(coverage) if coverage in terms else None
+        self.movement: int | None = None
+        self.moves: SmoothMovement | None = None
+        self.learned: dict[int, Linearisation] = {}
+        for index, form in enumerate(self.forms):
+            if isinstance(form, SmoothMovement):
+                self.movement, self.moves = index, form
+            elif isinstance(form, Linearisation):
+                self.learned[index] = form
+        self.n_objectives = len(problem.terms)
+        known = (self.coverage, self.movement)
+        self.drivers = [index for index in range(self.n_objectives) if index not in known]
+        self.is_exact = problem.is_plain and all(form.is_exact for form in self.forms)
 
     def sample(self, x: Floats) -> Sample:
-        terms, gradients = [0.0] * 4, np.zeros((4, len(x)))
-        movement = gap = 0.0
-        if self.coverage:
-            covered, gradient = self.coverage.with_gradient(x)
-            terms[LOSS] = 1 - covered
-            np.negative(gradient, out=gradients[LOSS])
-        if self.movement:
-            terms[MOVE], movement = self._movement(x, gradients[MOVE])
-        if self.routes:
-            energy, gradient = self.routes.energy_with_gradient(x)
-            terms[ENERGY] = energy / self.energy_scale
-            np.divide(gradient, self.energy_scale, out=gradients[ENERGY])
-        if self.links:
-            gap, terms[STRETCH], gradients[STRETCH] = self.links.gap_with_penalty(x, self.slack)
-        return Sample(x, terms, gradients, movement, gap)
+        gradients = np.zeros((len(self.forms), len(x)))
+        values, costs = [], []
+        for form, gradient in zip(self.forms, gradients, strict=True):
+            value, cost = form.sample(x, gradient)
+            values.append(value)
+            costs.append(cost)
+        return Sample(x, values, gradients, costs)
 
-    def movement_pull(self, distance: float) -> float:
-        """The pull of the movement term on a sensor that is `distance` from its start."""
-        assert self.movement is not None
-        count, reference = len(self.movement.homes) // 2, self.movement.reference
-        if self.kind == "rms":
-            return 2 * distance / (count * reference**2)
-        return 1 / (reference * (count if self.kind == "mean" else 1))
+    @property
+    def revision(self) -> int:
+        """Changes when earlier samples are out of date; `remodel` then mends one."""
+        return sum(form.revision for form in self.learned.values())
 
-    def snapped(self, x: Floats) -> Floats:
-        """`x` without the slight moves that only the rounding of distances made worthwhile."""
-        assert self.movement is not None
-        homes = self.movement.homes
-        near = squared_distances(homes, x[None])[0] < (3 * _ROUNDED * self.radius) ** 2
-        return np.append(np.where(near.repeat(2), homes, x[: len(homes)]), x[len(homes) :])
+    def remodel(self, sample: Sample) -> None:
+        """Bring `sample` up to date with what has been learned since. It costs no evaluation."""
+        for index, form in self.learned.items():
+            cost, gradient = sample.costs[index], sample.gradients[index]
+            sample.values[index] = form.modelled(sample.x, cost, gradient)
 
-    def _movement(self, x: Floats, gradient: Floats) -> tuple[float, float]:
-        """The term and the objective; fills `gradient`."""
-        assert self.movement is not None
-        homes, reference = self.movement.homes, self.movement.reference
-        if self.kind == "max":  # A limit on every move, not a gradient, steers this one.
-            return 0.0, squared_moves(homes, x, 0.0, gradient)[1] / reference
-        if self.kind == "rms":
-            mean_square = squared_moves(homes, x, self.movement_pull(1.0), gradient)[0]
-            return mean_square, math.sqrt(mean_square)
-        return rounded_moves(homes, x, self.movement_pull(1.0), _ROUNDED * self.radius, gradient)
+    def refine(
+        self,
+        sample: Sample,
+        prices: Sequence[float],
+        is_accepted: bool,
+        spend: Callable[[], None],
+        rng: np.random.Generator,
+    ) -> None:
+        """Improve, at the latest sample, the slopes of the learned terms that have a price."""
+        learning = [
+            form.refine(sample.x, sample.costs[index], is_accepted, spend, rng)
+            for index, form in self.learned.items()
+            if prices[index]
+        ]
+        if any(learning):
+            self.remodel(sample)
+
+    def floor(self, weights: Sequence[float]) -> float:
+        """The weighted sum that progress is measured against, where it is not 0."""
+        return sum(weights[index] * form.least for index, form in self.learned.items())
+
+    def scores(self, costs: Floats) -> tuple[Floats, Floats]:
+        """`F` and the summed violation, from the (n, terms) costs of exact samples."""
+        violation = np.zeros(len(costs))
+        for term, level in self.bounds:
+            violation += np.maximum(costs[:, term] - level, 0)
+        return costs[:, : self.n_objectives], violation
 
 
-def _with_soft_range(scenario: Scenario) -> Network:
-    """A network whose hops grow dear towards the radio's range, in place of ending at it."""
-    network = Network(scenario)
-    radio, network.hops = network.radio, network.hops._replace(limit=math.inf)
-    longest = radio.hop_cost(network.reach)
-    if longest < 3 * radio.electronics:  # Else cheapest paths shun long hops anyway.
-        network.hops = network.hops._replace(gain=0.5 * longest / network.reach**6, power=3.0)
-    return network
+def _form(problem: DeploymentProblem, term: Term, most_calls: float) -> Smooth:
+    form = term.smooth()
+    return form if form and not form.is_foreign else Linearisation(problem, term, most_calls)

@@ -20,7 +20,7 @@ from pymoo_wsn.metrics.cells import RasterCoverage, fitted_spacing
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.model.sensing import Square
+from pymoo_wsn.sensing.square import Square
 
 Indices = NDArray[np.intp]
 

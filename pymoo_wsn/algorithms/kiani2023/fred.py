@@ -15,7 +15,7 @@ from pymoo_wsn.algorithms.core.redeployment import Redeployment, covering_radii
 from pymoo_wsn.algorithms.lloyd import ROUNDS, Shapes, mass_and_moment, voronoi_cells
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
-from pymoo_wsn.model.sensing import Square
+from pymoo_wsn.sensing.square import Square
 
 GAIN_PEAKS = (0.0, 0.02, 0.2)  # None, some, much: shares of the sensor's own sensing area.
 DISTANCE_PEAKS = (0.0, 0.5, 2.0)  # Near, middling, far: sensing radii.

@@ -11,7 +11,7 @@ from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.field import Field
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.model.sensing import Probabilistic
+from pymoo_wsn.sensing.probabilistic import Probabilistic
 
 # Eqs. 5-9 add metres to their inverses, so the weights hold only at the paper's scale. Forces are
 # worked out on a copy of the scenario whose mean radius is the paper's.

@@ -74,7 +74,7 @@ def start_without_penalties(
 
 def start_measures(problem: "SensorProblem") -> dict[str, float]:
     """The measures of the sensors as they stand, without the new ones."""
-    from pymoo_wsn.metrics.measures import measure
+    from pymoo_wsn.terms.measures import measure
 
     standing = without_new(problem.scenario)
     now = problem.scenario.mobile.reshape(1, -1)
@@ -94,5 +94,5 @@ def without_new(scenario: Scenario) -> Scenario | None:
         return scenario
     if placed < scenario.k:
         return None
-    sensing = replace(scenario.sensing, radius=scenario.radii[:placed])
+    sensing = scenario.sensing.with_radius(scenario.radii[:placed])
     return replace(scenario, sensing=sensing, new=0)

@@ -26,7 +26,7 @@ from pymoo_wsn.model import checks
 from pymoo_wsn.model.radio import Radio
 from pymoo_wsn.model.reliability import coverage_degree
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.model.sensing import Sensing
+from pymoo_wsn.model.sensing import SensingModel
 
 Settings = Mapping[str, Any]
 
@@ -126,7 +126,7 @@ def _radii(settings: Settings, sensors: Sensors, new: int, notes: list[str]) -> 
     if len(radii) == 0:
         raise ValueError("There are no sensors; give a node file, or new sensors with --add N.")
     if "radius" in settings:
-        given = Sensing(settings["radius"]).radius
+        given = SensingModel(settings["radius"]).radius
         if np.ndim(given) and np.size(given) != len(radii):
             raise ValueError(
                 f"radius has {np.size(given)} values for {len(radii)} sensors; give one number, "
@@ -182,7 +182,7 @@ def _check_reach(layout: Layout, sensors: Sensors, working: Any, max_move: Any) 
         )
 
 
-def _sensing(settings: Settings, radii: checks.Floats) -> Sensing:
+def _sensing(settings: Settings, radii: checks.Floats) -> SensingModel:
     model = settings.get("sensing", "disc")
     kind = SENSING_MODELS[checks.choice("sensing model", model, SENSING_MODELS)]
     fading = {name: settings[name] for name in FADING if name in settings}

@@ -14,7 +14,10 @@ from pymoo_wsn.model import checks
 from pymoo_wsn.model.field import Field
 from pymoo_wsn.model.radio import Radio
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.model.sensing import Disc, Probabilistic, Square
+from pymoo_wsn.sensing import stored as stored_sensing
+from pymoo_wsn.sensing.disc import Disc
+from pymoo_wsn.sensing.probabilistic import Probabilistic
+from pymoo_wsn.sensing.square import Square
 
 SENSING_MODELS = {"disc": Disc, "square": Square, "probabilistic": Probabilistic}
 
@@ -65,7 +68,7 @@ class Site:
         sensing = old.sensing
         if radius is not None or np.ndim(sensing.radius):
             added = np.full(checks.whole("new", count), radius or old.radii[-1])
-            sensing = dataclasses.replace(sensing, radius=np.append(old.radii[:placed], added))
+            sensing = sensing.with_radius(np.append(old.radii[:placed], added))
         scenario = dataclasses.replace(old, sensing=sensing, new=count)
         ids = self.ids[:placed]
         return dataclasses.replace(self, scenario=scenario, ids=ids + unused_ids("new", count, ids))
@@ -73,12 +76,11 @@ class Site:
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON values that refer to no file."""
         scenario = self.scenario
-        model = next(k for k, kind in SENSING_MODELS.items() if isinstance(scenario.sensing, kind))
         return _plain(
             {
                 "field": mapping(scenario.field.polygon),
                 "preferred": [[mapping(area), weight] for area, weight in scenario.field.preferred],
-                "sensing": {"model": model, **dataclasses.asdict(scenario.sensing)},
+                "sensing": stored_sensing.to_dict(scenario.sensing),
                 "stationary": scenario.stationary,
                 "mobile": scenario.mobile,
                 "new": scenario.new,
@@ -96,11 +98,10 @@ class Site:
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         """The inverse of `to_dict`."""
-        sensing = dict(stored["sensing"])
         preferred = [(shape(area), weight) for area, weight in stored["preferred"]]
         scenario = Scenario(
             Field(shape(stored["field"]), preferred),
-            SENSING_MODELS[sensing.pop("model")](**sensing),
+            stored_sensing.from_dict(stored["sensing"]),
             radio=stored["radio"] and Radio(**stored["radio"]),
             **{key: stored[key] for key in ("stationary", "mobile", "new", "k", "max_move")},
         )

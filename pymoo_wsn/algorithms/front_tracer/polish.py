@@ -1,0 +1,35 @@
+"""Moves of one sensor at a time, chosen on the problem's own objectives.
+
+They find what a descent cannot see: the steps of a raster, and a user's function with no slope.
+"""
+
+import numpy as np
+
+from pymoo_wsn.algorithms.front_tracer.descent import Descent
+from pymoo_wsn.model.checks import Floats
+
+_SENSORS = 24  # in one generation
+_CANDIDATES = 8  # places tried for one sensor
+_SHORTEST, _LONGEST = 0.02, 2.0  # a step's scale, in radii
+_SHORT_BIAS = 1.5  # the power that makes short steps the more common
+
+
+def polish(descent: Descent, x: Floats, weights: Floats, jumps: bool) -> None:
+    """Climb from `x`. With `jumps`, one of each sensor's candidates is anywhere in the field."""
+    problem, ledger, rng = descent.problem, descent.ledger, descent.rng
+    x, shortest = x.copy(), _SHORTEST * descent.landscape.radius
+    (f,), (violation,) = ledger.evaluate(x[None])
+    for sensor in rng.integers(problem.scenario.n_free, size=_SENSORS).tolist():
+        if ledger.is_spent():
+            return
+        here = problem.encoding.points(x)[sensor]
+        spreads = shortest * (_LONGEST / _SHORTEST) ** rng.random((_CANDIDATES, 1)) ** _SHORT_BIAS
+        places = here + spreads * rng.normal(size=(_CANDIDATES, 2))
+        if jumps:
+            places[0] = problem.random_points(1, rng)[0]
+        places = problem.repair_points(sensor, places)
+        F, CV = ledger.evaluate_moves(x, f, sensor, places)
+        merits = np.where(np.isfinite(F), F, 0) @ weights
+        best = np.lexsort((merits, CV))[0]
+        if (CV[best], merits[best]) <= (violation, f @ weights):
+            here[:], f, violation = places[best], F[best], CV[best]

@@ -1,0 +1,47 @@
+"""The objective "coverage"."""
+
+from functools import cached_property
+
+import numpy as np
+
+from pymoo_wsn.metrics.coverage import coverage_metric, judge_metric, surrogate_metric
+from pymoo_wsn.metrics.exact import Coverage
+from pymoo_wsn.model import checks
+from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.quantity import Quantity
+from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.terms.base import BuiltIn, Options, Smooth
+
+
+class CoverageTerm(BuiltIn):
+    """The weighted share of the field that at least k sensors cover. Its cost is the rest."""
+
+    name = "coverage"
+    quantity = Quantity("Coverage", maximize=True, is_share=True)
+    offset = 1.0
+
+    def __init__(self, scenario: Scenario, options: Options) -> None:
+        self.scenario, self.grid = scenario, options.grid
+        self.metric = coverage_metric(scenario, options.grid)
+
+    @cached_property
+    def judge(self) -> Coverage:
+        """Coverage that an optimiser cannot have overfitted."""
+        return self.metric if self.metric.is_exact else judge_metric(self.scenario, self.grid)
+
+    def values(self, rows: Floats, exact: bool = False) -> Floats:
+        return (self.judge if exact else self.metric).values(rows)
+
+    def smooth(self) -> Smooth:
+        return _SmoothCoverage(self.metric)
+
+
+class _SmoothCoverage(checks.Immutable, Smooth):
+    def __init__(self, metric: Coverage) -> None:
+        self.is_exact = metric.is_exact
+        self._metric = metric if metric.is_exact else surrogate_metric(metric.scenario)
+
+    def sample(self, x: Floats, gradient: Floats) -> tuple[float, float]:
+        covered, slopes = self._metric.with_gradient(x)
+        np.negative(slopes, out=gradient)
+        return 1 - covered, 1 - covered

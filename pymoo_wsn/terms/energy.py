@@ -1,0 +1,74 @@
+"""The objective "energy"."""
+
+import math
+
+import numpy as np
+
+from pymoo_wsn.metrics.network import Network
+from pymoo_wsn.model import checks
+from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.quantity import Quantity
+from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.terms.base import BuiltIn, Options, Smooth
+from pymoo_wsn.terms.connectivity import ConnectivityTerm
+
+# Where a hop of full range costs this many times its fixed part, cheapest paths avoid it anyway.
+_AVOIDED = 3
+_STEEP_POWER = 3.0  # of a hop's squared length, in the surrogate for a range
+_STEEP_SHARE = 0.5  # of a full-range hop's cost that the steep part adds at the range
+
+
+class EnergyTerm(BuiltIn):
+    """The sum of every sensor's cheapest path to the sink."""
+
+    name = "energy"
+    quantity = Quantity("Energy", "J/bit", takes_prefix=True)
+    needs = "a sink; give radio=Radio(sink=(x, y)) (--sink X,Y)"
+    builds_tree = True
+
+    def __init__(self, scenario: Scenario, options: Options) -> None:
+        self.network = Network(scenario)
+
+    @staticmethod
+    def applies(scenario: Scenario) -> bool:
+        return scenario.radio is not None and scenario.radio.sink is not None
+
+    @property
+    def scale(self) -> float:  # type: ignore[override]
+        return self.network.reference
+
+    def values(self, rows: Floats, exact: bool = False) -> Floats:
+        return self.network.energy(rows)
+
+    def smooth(self) -> Smooth:
+        return _SmoothEnergy(self.network)
+
+
+class _SmoothEnergy(checks.Immutable, Smooth):
+    """Holds the routes fixed. Under a range, hops grow costly towards it in place of ending."""
+
+    has_hot_spots = True
+
+    def __init__(self, network: Network) -> None:
+        self._network, self._scale = network, network.reference
+        if network.radio.range is not None:
+            self._network = _with_soft_range(network.scenario)
+            self.is_exact, self.companions = False, (ConnectivityTerm(network),)
+
+    def sample(self, x: Floats, gradient: Floats) -> tuple[float, float]:
+        energy, slopes = self._network.energy_with_gradient(x)
+        np.divide(slopes, self._scale, out=gradient[: len(slopes)])
+        return energy / self._scale, energy / self._scale
+
+    def hot_spots(self, x: Floats) -> tuple[Floats, Floats]:
+        return self._network.hop_spending(x)
+
+
+def _with_soft_range(scenario: Scenario) -> Network:
+    network = Network(scenario)
+    radio, network.hops = network.radio, network.hops._replace(limit=math.inf)
+    longest = radio.hop_cost(network.reach)
+    if longest < _AVOIDED * radio.electronics:
+        gain = _STEEP_SHARE * longest / network.reach ** (2 * _STEEP_POWER)
+        network.hops = network.hops._replace(gain=gain, power=_STEEP_POWER)
+    return network

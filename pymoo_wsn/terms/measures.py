@@ -1,0 +1,80 @@
+"""The built-in terms of one scenario, and their table in physical units."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, cast
+
+from numpy.typing import ArrayLike
+
+from pymoo_wsn.metrics.exact import Coverage
+from pymoo_wsn.metrics.movement import Movement
+from pymoo_wsn.metrics.network import Network
+from pymoo_wsn.model import checks
+from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.terms.base import Options, Term
+from pymoo_wsn.terms.coverage import CoverageTerm
+from pymoo_wsn.terms.registry import OBJECTIVES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Metrics(checks.Immutable):
+    """Binds each built-in objective to a scenario when it is first asked for.
+
+    Attributes:
+        defaults: The names of the objectives that a problem on this scenario has by default.
+    """
+
+    def __init__(
+        self, scenario: Scenario, movement: str = "rms", grid: float | None = None
+    ) -> None:
+        self.scenario, self._options = scenario, Options(movement, grid)
+        self._terms: dict[str, Term] = {}
+        self.coverage_term = cast(CoverageTerm, self.term(CoverageTerm.name))
+        self.coverage = self.coverage_term.metric
+        self.movement = Movement(scenario, movement)
+        kinds = OBJECTIVES.values()
+        self.defaults = tuple(k.name for k in kinds if k.is_default and k.applies(scenario))
+
+    @cached_property
+    def network(self) -> Network:
+        return Network(self.scenario)
+
+    @property
+    def judge(self) -> Coverage:
+        """Coverage that an optimiser cannot have overfitted."""
+        return self.coverage_term.judge
+
+    def term(self, name: str) -> Term:
+        """The built-in objective `name`; one that is unknown or does not apply is refused."""
+        if name not in self._terms:
+            kind = OBJECTIVES[checks.choice("objective", name, OBJECTIVES)]
+            if not kind.applies(self.scenario):
+                raise ValueError(f"The objective {name!r} needs {kind.needs}, or leave it out.")
+            self._terms[name] = kind(self.scenario, self._options)
+        return self._terms[name]
+
+    def values(self, name: str, X: ArrayLike, exact: bool = False) -> Floats:
+        """(n,) values of one built-in objective, in physical units."""
+        return self.term(name).values(self.scenario.encoding.rows(X), exact)
+
+
+def table_of(terms: Iterable[Term], rows: Floats, exact: bool) -> "pd.DataFrame":
+    """One row per solution, and one column per term."""
+    import pandas as pd
+
+    return pd.DataFrame({term.name: term.values(rows, exact) for term in terms})
+
+
+def measure(
+    scenario: Scenario,
+    X: ArrayLike,
+    movement: str = "rms",
+    grid: float | None = None,
+    exact: bool = True,
+) -> "pd.DataFrame":
+    """One row per solution with each default objective, also where no sensor is free."""
+    metrics = Metrics(scenario, movement, grid)
+    return table_of(map(metrics.term, metrics.defaults), scenario.encoding.rows(X), exact)
