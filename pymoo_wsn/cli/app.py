@@ -6,6 +6,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from pymoo_wsn.cli import commands
+from pymoo_wsn.cli.repeats import settle_repeats
 from pymoo_wsn.cli.study import study
 from pymoo_wsn.cli.terminal import BAD_INPUT, say
 
@@ -28,6 +29,11 @@ class _Commands(TyperGroup):
 
 class _Sectioned(TyperCommand):
     """Plain help, which is quick and never wraps an error in a box, with flags under headings."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        rest = super().parse_args(ctx, list(args))
+        say(settle_repeats(self, ctx, args), err=True)
+        return rest
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}

@@ -24,14 +24,18 @@ _field, _sensors, _radio, _reading = (
 
 @dataclass(frozen=True)
 class SiteFlags:
-    """Each is named as the setting of `load_site` that it gives; None is not given."""
+    """Each is named as the setting of `load_site` that it gives; None or False is not given."""
 
     field: Annotated[
         str | None, _field("FILE|WxH", "The outline, or a rectangle in metres such as 41x32.")
     ] = None
     feature: Annotated[
-        str | None, _field("NAME", "One polygon of the field file, by name or number.")
+        list[str] | None,
+        _field("NAME", "Polygons of the field file: a name, number or KEY=VALUE. Repeatable."),
     ] = None
+    union: Annotated[
+        bool, _field(None, "Join polygons that lie on top of each other.", "--union")
+    ] = False
     obstacles: Annotated[
         list[str] | None, _field("FILE[#NAME]", "Areas to cut out of the field. Repeatable.")
     ] = None
@@ -67,9 +71,18 @@ class SiteFlags:
     columns: Annotated[
         str | None, _reading("ROLES", "Which column is which: lat=2,lon=3,id=Name or id,x,y.")
     ] = None
-    sheet: Annotated[str | None, _reading("NAME", "The sheet of a workbook.")] = None
+    sheet: Annotated[str | None, _reading("NAME", "A sheet, layer or KML folder.")] = None
     encoding: Annotated[str | None, _reading("NAME", "The text encoding, such as cp1252.")] = None
     decimal: Annotated[str | None, _reading("MARK", "The decimal mark: point or comma.")] = None
+    where: Annotated[
+        list[str] | None, _reading("COLUMN=VALUE", "Keep only these nodes. Repeatable.")
+    ] = None
+    skip_incomplete: Annotated[
+        bool, _reading(None, "Leave out rows that have no position.", "--skip-incomplete")
+    ] = False
+    inside_only: Annotated[
+        bool, _reading(None, "Leave out nodes that are outside the field.", "--inside-only")
+    ] = False
 
     @property
     def auto(self) -> bool:
@@ -86,7 +99,10 @@ class SiteFlags:
         from pymoo_wsn.io.scenarios.loading import load_site
         from pymoo_wsn.model.scenario import MAX_DEGREE
 
-        settings = {name: None if value == [] else value for name, value in asdict(self).items()}
+        settings = {
+            name: None if value is False or value == [] else value
+            for name, value in asdict(self).items()
+        }
         settings["failed"] = ",".join(self.failed) if self.failed else None
         if self.auto:
             settings["add"] = MAX_DEGREE  # Enough for any k, until the count is known.

@@ -1,17 +1,19 @@
 """Fields, obstacles and preferred areas, from files or lists of corners."""
 
+import math
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import shapely
 
-from pymoo_wsn.io.geo import coordinate_systems
+from pymoo_wsn.io.geo import coordinate_systems, edges
 from pymoo_wsn.io.geo.layers import AreaLayer
 from pymoo_wsn.io.geo.projection import PLAIN, Projection
+from pymoo_wsn.io.reading import Reading, listed, switch
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.field import Field, Shape
 
@@ -31,29 +33,45 @@ class LocatedField(Field):
 def read_field(
     source: Any,
     *,
-    feature: str | int | None = None,
+    feature: str | int | Sequence[str | int] | None = None,
     obstacles: Any = (),
     preferred: Any = (),
     crs: str | None = None,
     projection: Projection | None = None,
+    union: bool = False,
 ) -> LocatedField:
-    """Read a field, in metres.
+    """Read a field, in metres. A message that names a flag, such as --crs, means that keyword.
 
     Args:
-        source: GeoJSON, WKT, KML, KMZ, GPX, GeoPackage, Shapefile or a table of corners.
-        feature: The name or the number (from 1) of one polygon among many.
+        source: A file (GeoJSON, WKT, KML, KMZ, GPX, GeoPackage, Shapefile, DXF or a table of
+            corners), "WIDTHxHEIGHT" in metres, (n, 2) corners, or a Shapely polygon.
+        feature: The polygons to take: a name, a number from 1, "attribute=value", a layer or a
+            folder, or a list of those. "FILE#NAME" chooses in the same way, in any file.
         obstacles: Files or polygons to cut out.
         preferred: Files, or pairs of (file or polygon, weight).
         crs: The coordinate system of a file that does not state its own; "local" for metres.
         projection: That of the nodes, so that both lie in the same plane.
+        union: Whether polygons that lie on top of each other are joined, rather than refused.
+
+    Returns:
+        A `Field` that also has the `projection` which made its metres (None for plain metres),
+        and `notes` that list what was read and what was left out.
+
+    Raises:
+        ValueError: If a file is faulty or can be read in two ways. The message names the mend.
+
+    Example:
+        >>> wsn.read_field("40x30", obstacles=[[(0, 0), (10, 0), (10, 10), (0, 10)]]).area
+        1100.0
     """
     areas = {"field": source, "obstacles": obstacles, "preferred": preferred}
-    sources = FieldSources(areas | {"feature": feature, "crs": crs})
+    sources = FieldSources(areas | {"feature": feature, "crs": crs, "union": union})
     projection = coordinate_systems.settle(
         [], sources.layers, crs, onto=projection, whole_degrees=True
     )
     notes = [note for layer in sources.layers for note in layer.notes]
     field = sources.field(projection, notes)
+    notes += projection.distortion(shapely.get_coordinates(field.polygon)) if projection else []
     return LocatedField(field.polygon, field.preferred, projection, tuple(notes))
 
 
@@ -62,6 +80,7 @@ class FieldSources:
 
     def __init__(self, settings: Mapping[str, Any]) -> None:
         self.outline = _outline(settings)
+        self._union = switch("union", settings.get("union"))
         self.obstacles = [
             _area("An obstacle", one, settings) for one in _several(settings.get("obstacles"))
         ]
@@ -72,17 +91,21 @@ class FieldSources:
         self, projection: Projection | None, notes: list[str], default: Shape | None = None
     ) -> Field:
         """The field in metres; `default` is the outline where none was given."""
-        outline = default if self.outline is None else _joined(self.outline, projection)
+        outline: Any = default
+        if self.outline is not None:
+            shapes = shapes_in_metres(self.outline, projection, notes)
+            outline = _joined(self.outline, shapes, self._union)
+            _warn_unclosed(self.outline, projection, shapes, outline, "makes", notes)
         polygon: Any = outline
         for layer in self.obstacles:
-            shapes = _touching(layer, projection, outline)
-            polygon = polygon.difference(shapely.union_all([shape for shape, _ in shapes]))
+            pairs = _touching(layer, projection, outline, "cuts out", notes)
+            polygon = polygon.difference(shapely.union_all([shape for shape, _ in pairs]))
         if polygon.is_empty:
             raise ValueError("The obstacles cover the whole field; check --obstacles.")
         preferred = [
             (shape, DEFAULT_WEIGHT if weight is None else weight)
             for layer in self.preferred
-            for shape, weight in _touching(layer, projection, polygon)
+            for shape, weight in _touching(layer, projection, polygon, "weights", notes)
         ]
         field = Field(polygon, preferred)
         if any(layer.origin for layer in self.layers):
@@ -146,7 +169,8 @@ def _area(what: str, source: Any, settings: Mapping[str, Any]) -> AreaLayer:
     if isinstance(source, str | os.PathLike):
         from pymoo_wsn.io.outlines import area_layer
 
-        return area_layer(source, feature, settings.get("crs"), settings.get("decimal"))
+        reading = Reading(crs=settings.get("crs"), decimal=settings.get("decimal"))
+        return area_layer(source, feature, reading)
     if not isinstance(source, shapely.Polygon | shapely.MultiPolygon):
         corners = checks.points(what, source)
         if len(corners) < 3:
@@ -157,8 +181,25 @@ def _area(what: str, source: Any, settings: Mapping[str, Any]) -> AreaLayer:
     return AreaLayer(name=what.lower(), xy=xy, shapes=[source], labels=[""], weights=[None])
 
 
-def _shapes(layer: AreaLayer, projection: Projection | None) -> list[Shape]:
+def shapes_in_metres(
+    layer: AreaLayer, projection: Projection | None, notes: list[str]
+) -> list[Any]:
+    """A settled layer's valid shapes in the site's plane, with edges true to their format."""
     shapes = layer.at(coordinate_systems.in_metres(layer, projection))
+    if projection and layer.crs != projection.plane:
+        given, crs = layer.at(layer.xy), str(layer.crs)
+        for index in np.flatnonzero(shapely.length(shapes) > edges.ALWAYS_STRAIGHT).tolist():
+            shapes[index] = edges.projected(given[index], crs, projection, index in layer.geodesic)
+        if added := shapely.get_num_coordinates(shapes).sum() - len(layer.xy):
+            course = (
+                "the shortest way on the ground"
+                if layer.geodesic
+                else "straight in its coordinates"
+            )
+            notes.append(
+                f"The long edges of {os.path.basename(layer.name)} run {course}; {added:,} added "
+                "points keep them within 0.1 m of that."
+            )
     for index, shape in enumerate(shapes):
         if shape.is_valid:
             continue
@@ -174,32 +215,63 @@ def _shapes(layer: AreaLayer, projection: Projection | None) -> list[Shape]:
     return shapes
 
 
-def _joined(layer: AreaLayer, projection: Projection | None) -> Shape:
-    shapes = _shapes(layer, projection)
+def _joined(layer: AreaLayer, shapes: list[Shape], union: bool) -> Shape:
     if len(shapes) == 1:
         return shapes[0]
+    if union:
+        return shapely.union_all(shapes)
     # A pond drawn on top of the field must not vanish into their union.
     for first, second in shapely.STRtree(shapes).query(shapes, predicate="intersects").T:
         one, other = shapes[first], shapes[second]
         if first < second and one.intersection(other).area > 0.5 * min(one.area, other.area):
             raise ValueError(
                 f"In {layer.name}, the polygons {layer.labels[first]} and {layer.labels[second]} "
-                "lie on top of each other; choose the field with --feature NAME or NUMBER. "
-                "--obstacles FILE#NAME cuts another one out."
+                "lie on top of each other; choose the field with --feature NAME or NUMBER, or join "
+                "them with --union. --obstacles FILE#NAME cuts one out."
             )
     return shapely.union_all(shapes)
 
 
-def _touching(layer: AreaLayer, projection: Projection | None, polygon: Any) -> list[Any]:
+def _touching(
+    layer: AreaLayer, projection: Projection | None, polygon: Any, effect: str, notes: list[str]
+) -> list[Any]:
     """The (shape, weight) pairs that overlap the field; a regional file may hold others."""
-    pairs = zip(_shapes(layer, projection), layer.weights, strict=True)
-    inside = [(shape, weight) for shape, weight in pairs if shape.intersection(polygon).area > 0]
-    if not inside:
+    shapes = shapes_in_metres(layer, projection, notes)
+    inside = shapely.area(shapely.intersection(shapes, polygon)) > 0
+    if not inside.any():
         raise ValueError(
             f"Nothing of {layer.name} lies in the field; check its coordinates and their order, "
             "or leave it out."
         )
-    return inside
+    if missing := [layer.labels[index] for index in np.flatnonzero(~inside)]:
+        name = os.path.basename(layer.name)
+        notes.append(f"Passed over in {name}, as they miss the field: {listed(missing, 8)}.")
+    _warn_unclosed(layer, projection, shapes, polygon, effect, notes)
+    return [(shapes[index], layer.weights[index]) for index in np.flatnonzero(inside)]
+
+
+def _warn_unclosed(
+    layer: AreaLayer,
+    projection: Projection | None,
+    shapes: list[Shape],
+    field: Any,
+    effect: str,
+    notes: list[str],
+) -> None:
+    """A brook or a list of places can be closed into an area too, so say what that did."""
+    if not layer.unclosed:
+        return
+    corners = layer.at(coordinate_systems.in_metres(layer, projection))
+    gaps = {i: math.dist(*corners[i].exterior.coords[-2:]) for i in layer.unclosed}
+    worst = max(gaps, key=gaps.__getitem__)
+    share = shapely.union_all([shapes[i] for i in gaps]).intersection(field).area / field.area
+    label = f" ({layer.labels[worst]})" * (len(shapes) > 1)
+    more = f", and {len(gaps) - 1:,} more likewise" * (len(gaps) > 1)
+    notes.append(
+        f"Warning: {os.path.basename(layer.name)}{label} {layer.unclosed[worst]} with a closing "
+        f"edge of {gaps[worst]:,.1f} m{more}. That {effect} {100 * share:.1f} % of the field. If "
+        "this is meant, repeat the first corner at the end."
+    )
 
 
 def _summary(field: Field) -> str:

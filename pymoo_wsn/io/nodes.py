@@ -11,16 +11,29 @@ import numpy as np
 import shapely
 
 from pymoo_wsn.io.formats import read_file
-from pymoo_wsn.io.geo import coordinate_systems
-from pymoo_wsn.io.geo.layers import FEATURE_ID, Feature, Layer, NodeLayer, feature_layer, parts_of
+from pymoo_wsn.io.geo import coordinate_systems, proximity
+from pymoo_wsn.io.geo.layers import (
+    FEATURE_ID,
+    Feature,
+    Layer,
+    NodeLayer,
+    feature_layer,
+    parts_of,
+    passed_over,
+)
 from pymoo_wsn.io.geo.projection import Projection
+from pymoo_wsn.io.reading import Reading, counted, listed, switch
 from pymoo_wsn.io.tabular import headers, values
 from pymoo_wsn.io.tabular.columns import Chosen, chosen_columns
 from pymoo_wsn.io.tabular.plan_tables import is_plan
 from pymoo_wsn.io.tabular.positions import read_lengths, read_positions
-from pymoo_wsn.io.tabular.tables import Table, frame_table, record_table
+from pymoo_wsn.io.tabular.rows import keep_complete, keep_matching
+from pymoo_wsn.io.tabular.tables import Table, frame_table, is_data, record_table
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.field import Field
 
+_FLAT = "Coverage and radio links are worked out as if all nodes stood on one level."
+_KEYS = values.vocabulary("fid ogc_fid objectid")
 _SUMMARIES = values.vocabulary("total totals sum subtotal average mean summe gesamt")
 
 
@@ -54,101 +67,173 @@ def read_nodes(
     encoding: str | None = None,
     decimal: str | None = None,
     projection: Projection | None = None,
+    where: Any = None,
+    skip_incomplete: bool = False,
+    inside_only: Field | None = None,
 ) -> Nodes:
     """Read nodes, in metres. A message that names a flag, such as --crs, means that keyword.
 
     Args:
-        source: A DataFrame, or a file: delimited text, xlsx, GeoJSON, WKT, KML, KMZ, GPX,
-            GeoPackage or Shapefile.
+        source: A DataFrame, or a file: delimited text, xlsx, xls, ods, TSPLIB, GeoJSON, WKT, KML,
+            KMZ, GPX, GeoPackage, Shapefile or DXF.
         columns: A column's name or number for each role that needs one, as "lat=2,lon=3" or a
             dict. The roles are x, y, lon, lat, id, radius and mobile.
         crs: The coordinate system of a file that does not state its own; "local" for metres.
-        sheet: A workbook's sheet, or a GIS file's layer.
+        sheet: A workbook's sheet, a GIS file's layer, or a KML folder with its subfolders.
         encoding: A text file's code page.
         decimal: "point" or "comma".
         projection: That of the field, so that both lie in the same plane.
+        where: The rows to keep, as "COLUMN=VALUE", a list of those, or a dict. A row must have,
+            in every column that is named, one of the values given for it.
+        skip_incomplete: Whether rows with no position are left out, rather than refused.
+        inside_only: A field, from `read_field` or in plain metres. Nodes outside it are left
+            out, and its projection is used.
+
+    Returns:
+        The nodes in the file's order: `ids`, (n, 2) `xy` in metres, (n,) `radius` in metres and
+        (n,) `mobile` (each None without such a column), the `projection`, and `notes` that list
+        what was read and what was left out.
+
+    Raises:
+        ValueError: If the file is faulty or can be read in two ways. The message names the mend.
+
+    Example:
+        >>> import pandas as pd
+        >>> table = pd.DataFrame({"id": ["a", "b"], "x": [5, None], "y": [8, None]})
+        >>> nodes = wsn.read_nodes(table, skip_incomplete=True)
+        >>> nodes.ids, nodes.xy.tolist()
+        (('a',), [[5.0, 8.0]])
     """
-    layer = node_layer(source, columns, crs, sheet, encoding, decimal)
-    projection = coordinate_systems.settle([layer], [], crs, onto=projection, whole_degrees=True)
+    if not isinstance(inside_only, Field | None):
+        raise ValueError("inside_only needs the field itself here; give one from read_field.")
+    skip = switch("skip_incomplete", skip_incomplete)
+    layer = node_layer(source, Reading(columns, crs, sheet, encoding, decimal, where, skip))
+    onto = projection or getattr(inside_only, "projection", None)
+    projection = coordinate_systems.settle([layer], [], crs, onto=onto, whole_degrees=True)
+    if inside_only is not None:
+        if projection and not onto:
+            raise ValueError(
+                f"{layer.name} has map coordinates, but the field of inside_only is in plain "
+                "metres; read both from files on the map, or give their projection."
+            )
+        layer.notes += proximity.keep_inside(layer, inside_only, projection)
+    xy = coordinate_systems.in_metres(layer, projection)
     return Nodes(
-        tuple(map(layer.id_of, range(len(layer.xy)))),
-        coordinate_systems.in_metres(layer, projection),
+        tuple(map(layer.id_of, range(len(xy)))),
+        xy,
         None if np.isnan(layer.radius).all() else layer.radius,
         layer.mobile,
         projection,
-        tuple(layer.notes),
+        (*layer.notes, *(projection.distortion(xy) if projection else ())),
     )
 
 
-def node_layer(
-    source: Any, columns: Any, crs: Any, sheet: Any, encoding: str | None, decimal: str | None
-) -> NodeLayer:
+def node_layer(source: Any, reading: Reading) -> NodeLayer:
     """The nodes of `source`, still in its own coordinates. See `read_nodes`."""
     content: Table | list[Feature]
+    notes: list[str] = []
     if hasattr(source, "columns"):
         content = frame_table(source)
     elif isinstance(source, str | os.PathLike):
-        content = read_file(Path(source), sheet, encoding)
+        content = read_file(Path(source), reading, notes)
     else:
         raise ValueError(f"The nodes are a {type(source).__name__}; give a file or a DataFrame.")
     if isinstance(content, list) and content and all(one.geometry is None for one in content):
         records = [feature.properties for feature in content]
         content = record_table(str(source), records, range(1, len(records) + 1))
     if isinstance(content, Table):
-        table, chosen = content, chosen_columns(content, columns)
-        if str(table.rows[-1][0]).lower().rstrip(":") in _SUMMARIES:
+        table, chosen = content, chosen_columns(content, reading.columns)
+        keep_matching(table, reading.where)
+        last = table.rows[-1]
+        is_summary = bool(last) and str(last[0]).lower().rstrip(":") in _SUMMARIES
+        if is_summary and (is_data(last) or not reading.skip_incomplete):
             raise table.fault(-1, 0, "looks like a summary, not a node", "rename it")
-        layer, pair = read_positions(table, chosen, crs, decimal)
+        layer, pair = read_positions(table, chosen, reading)
         used = set(pair[:2])
     else:
-        table, layer = _points(str(source), content, sheet)
-        chosen, used = chosen_columns(table, columns), set()
+        table, layer = _points(str(source), content, reading)
+        chosen, used = chosen_columns(table, reading.columns), set()
         if set(chosen) - {"id", "radius", "mobile"}:
             raise ValueError(f"{source} has positions of its own; leave them out of --columns.")
     roles = _roles(table, chosen, used)
     read = ", ".join(f"{role} from {table.label(c)}" for role, c in roles.items() if c is not None)
-    count = len(table.rows)
-    layer.origin = f"{count:,} node{'s' * (count != 1)} at {layer.origin}"
+    layer.origin = f"{counted(len(table.rows), 'node')} at {layer.origin}"
     layer.notes.insert(0, f"Took {read}." if read else "The nodes are numbered in their order.")
+    layer.notes += notes
     return NodeLayer(
         **vars(layer),
         ids=_ids(table, roles["id"]),
-        radius=_radii(table, roles["radius"], decimal),
+        radius=_radii(table, roles["radius"], reading.decimal),
         mobile=_mobility(table, roles["mobile"]),
     )
 
 
-def _points(name: str, features: list[Feature], sheet: Any) -> tuple[Table, Layer]:
+def _points(name: str, features: list[Feature], reading: Reading) -> tuple[Table, Layer]:
     """The attributes and the positions of the point features."""
-    found, others = [], 0
+    sheet, found, others, elsewhere = reading.sheet, [], [], Counter[str]()
     for number, feature in enumerate(features, 1):
-        if sheet is not None and feature.group.lower() != str(sheet).lower():
-            continue
         parts = parts_of(feature.geometry)
         points = [part for part in parts if isinstance(part, shapely.Point)]
-        others += bool(parts) and not points
-        found += [(number, feature._replace(geometry=point)) for point in points]
-        if not parts:
-            raise ValueError(
-                f"{name}, feature {number} ({feature.title or 'unnamed'}) has no position; give "
-                "it one, or remove it."
-            )
+        if sheet is not None and values.name_key(sheet) not in map(values.name_key, feature.groups):
+            elsewhere[feature.group] += 1
+            continue
+        if len(points) < len(parts):
+            others.append(feature)
+        found += [(number, feature._replace(geometry=p)) for p in (points if parts else [None])]
     if not found:
-        layers = sorted({feature.group for feature in features if feature.group})
+        layers = sorted({name for one in features for name in (*one.folders, one.group) if name})
         mend = f"give --sheet one of {layers}" if sheet and layers else "an outline goes in --field"
         raise ValueError(f"{name} holds no points{f' in {sheet!r}' if sheet else ''}; {mend}.")
-    numbers, kept = zip(*found, strict=True)
+    table = record_table(name, [one.properties for _, one in found], [n for n, _ in found])
+    kept = [found[row][1] for row in keep_matching(table, reading.where)]
+    placed = [one.geometry is not None for one in kept]
+    if not all(placed):
+        row = placed.index(False)
+        fault = (
+            f"{name}, feature {table.lines[row]} ({kept[row].title or 'unnamed'}) has no position; "
+            "give it one, or remove it."
+        )
+        kept = [kept[row] for row in keep_complete(table, placed, reading.skip_incomplete, fault)]
     groups = list(dict.fromkeys(feature.group for feature in kept))
-    if len(groups) > 1 and not name.lower().endswith((".kml", ".kmz")):
+    if len(groups) > 1 and not any(feature.folders for feature in kept):
         raise ValueError(f"{name} has points in the layers {groups}; choose one with --sheet.")
-    table = record_table(name, [feature.properties for feature in kept], numbers)
     layer = feature_layer(name, kept, "its points")
     layer.notes = table.notes
     if len(groups) > 1:
-        layer.notes.append(f"Took the points of all its folders, {groups}; --sheet chooses one.")
-    if others:
-        layer.notes.append(f"Passed over {others} of its features, which are not points.")
+        layer.notes.append(f"Took the points of the folders {groups}; --sheet chooses one.")
+    if elsewhere:
+        shown = listed(f"{group!r} ({counted(n, 'feature')})" for group, n in elsewhere.items())
+        layer.notes.append(f"Passed over, as --sheet chose {sheet!r}: {shown}.")
+    layer.notes += passed_over(others, "points")
+    heights = shapely.get_coordinates([one.geometry for one in kept], include_z=True)[:, 2]
+    layer.notes += _ignored_heights("its points", heights)
     return table, layer
+
+
+def _ignored_heights(where: str, heights: Any) -> list[str]:
+    known = np.asarray(heights)[np.isfinite(heights)]
+    if len(known) == 0 or np.ptp(known) == 0:
+        return []
+    return [f"Heights are ignored: those in {where} are up to {np.ptp(known):g} m apart. {_FLAT}"]
+
+
+def _note_heights(table: Table, columns: list[int]) -> None:
+    """Nodes on different floors would otherwise seem to be neighbours, with no word said."""
+    for column in columns:
+        label, cells = table.label(column), table.column(column)
+        words = set(headers.words(label))
+        if words & headers.HEIGHTS:
+            numbers = [
+                values.length(cell, ".", headers.unit(label) or 1)
+                for cell in cells
+                if values.is_length(cell)
+            ]
+            table.notes += _ignored_heights(label, numbers)
+        elif words & headers.STOREYS and len(set(cells)) > 1:
+            table.notes.append(
+                f"Floors are ignored: {label} has {len(set(cells))} values, of which --where picks "
+                f"one. {_FLAT}"
+            )
 
 
 def _roles(table: Table, chosen: Chosen, used: set[int]) -> Chosen:
@@ -174,10 +259,10 @@ def _roles(table: Table, chosen: Chosen, used: set[int]) -> Chosen:
                 f"choose with --columns {role}={matches[0] + 1}."
             )
         roles[role] = chosen.get(role, matches[0] if matches else None)
-    unused = [table.label(column) for column in free if column not in roles.values()]
+    unused = [column for column in free if column not in roles.values()]
     if unused:
-        more = f" and {len(unused) - 8} more" if len(unused) > 8 else ""
-        table.notes.append(f"Columns not used: {', '.join(unused[:8])}{more}.")
+        table.notes.append(f"Columns not used: {listed(map(table.label, unused))}.")
+    _note_heights(table, unused)
     return roles
 
 
@@ -189,6 +274,7 @@ def _id_column(table: Table, free: list[int], named: dict[int, str | None]) -> i
     labels = [column for column, role in named.items() if role == "label"]
     labels += [column for column in named if "id" in headers.words(table.label(column))]
     labels += [c for c in free[:1] if named.get(c) is None and (c == 0 or table.header is None)]
+    labels += [c for c in free if table.unit == "feature" and table.label(c).lower() in _KEYS]
     # A GeoJSON feature's own id comes first, unless it only counts rows.
     labels.sort(key=lambda c: table.label(c) != FEATURE_ID or str(table.rows[0][c]) == "0")
     for column in labels:
@@ -209,8 +295,10 @@ def _ids(table: Table, column: int | None) -> tuple[str, ...] | None:
     # Spreadsheets keep text from being read as a number or a formula with ="007" and '=.
     plain = re.compile(r"""^(?:="(.*)"|'(\s*[=+\-@].*))$""", re.DOTALL)
     ids = tuple(plain.sub(r"\1\2", values.text_of(cell)) for cell in table.column(column))
-    if "" in ids:
-        raise table.fault(ids.index(""), column, "is empty")
+    for blank in ("", values.UNCALCULATED):
+        if blank in ids:
+            fault = table.fault(ids.index(blank), column, "is empty")
+            raise ValueError(f"{fault} --columns id=none numbers the nodes instead.")
     name, count = Counter(ids).most_common(1)[0]
     if count > 1:
         first = ids.index(name)

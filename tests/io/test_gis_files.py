@@ -227,7 +227,9 @@ def test_a_field_cut_at_the_antimeridian_is_one_piece(tmp_path):
     np.testing.assert_allclose(back[:, 0], [179.999, -179.999, -179.9995], atol=1e-9, rtol=0)
 
 
-@pytest.mark.parametrize(("package", "name"), [("pyogrio", "a.gpkg"), ("openpyxl", "a.xlsx")])
+@pytest.mark.parametrize(
+    ("package", "name"), [("pyogrio", "a.gpkg"), ("python_calamine", "a.xlsx")]
+)
 def test_a_missing_extra_gets_the_install_command(tmp_path, monkeypatch, package, name):
     (tmp_path / "a.gpkg").write_bytes(b"SQLite format 3\x00")
     with zipfile.ZipFile(tmp_path / "a.xlsx", "w") as archive:

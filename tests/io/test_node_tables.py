@@ -205,7 +205,8 @@ def test_a_mark_that_could_be_either_is_not_guessed(read, text, point, comma):
     ("text", "message"),
     [
         ("id,x,y\na,1,2\n\nb,3o,4\n", "line 4: x '3o' is not a number"),
-        ("x,y\n?,2\n3,4\n?,6\n", "line 2: x '.'.*So too line 4"),
+        ("x,y\n?,2\n3,4\n?,6\n", "line 2: x '.'.*no position: 2, 4"),
+        ("x,y\n1?,2\n3,4\n5?,6\n", "line 2: x '1.'.*So too line 4"),
         ("id,x,y\na,1,2\nb,,\n", "line 3: x is empty"),
         ("id,x,y\na,1,2\nb\n", "line 3: x is empty"),
         ("x,y\n1,nan\n", "line 2: y 'nan'"),
@@ -295,7 +296,7 @@ def test_a_workbook(tmp_path):
     with pytest.raises(ValueError, match="--sheet"):
         read_nodes(path)
     assert read_nodes(path, sheet="nodes").xy.tolist() == XY
-    with pytest.raises(ValueError, match="row 5: X is empty"):
+    with pytest.raises(ValueError, match="row 5: X is a formula with no stored value"):
         read_nodes(path, sheet=3)
 
 

@@ -1,15 +1,20 @@
 """What one file holds, still in its own coordinates."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
+from pymoo_wsn.io.reading import listed
 from pymoo_wsn.model.checks import MAX_METRES, MAX_VERTICES, Floats
 
 FEATURE_ID = "feature id"
+MAX_NESTING = 64
+MAX_VALUES = 10_000_000
 
 
 @dataclass(kw_only=True)
@@ -19,7 +24,7 @@ class Layer:
     Args:
         name: The file, for messages.
         xy: (n, 2) coordinates, east first as far as the file tells.
-        crs: None until the file, the user or `io.frames` has settled it.
+        crs: None until the file, the user or `coordinate_systems.settle` has settled it.
         ordered: Whether the file tells which coordinate is which.
         presumed: Whether `crs` is only the format's default, which the user may overrule.
         metric: Whether the file names a unit of length.
@@ -52,14 +57,27 @@ class NodeLayer(Layer):
         """A node's id, else its number."""
         return self.ids[row] if self.ids else str(row + 1)
 
+    def keep(self, rows: Any) -> None:
+        """Drop all nodes but those at the indices `rows`."""
+        self.xy, self.radius = self.xy[rows], self.radius[rows]
+        self.ids = self.ids and tuple(self.ids[row] for row in rows)
+        self.mobile = None if self.mobile is None else self.mobile[rows]
+
 
 @dataclass(kw_only=True)
 class AreaLayer(Layer):
-    """Polygons, whose corners are the rows of `xy`, each with a label and maybe a weight."""
+    """Polygons or lines, whose corners are the rows of `xy`, each with a label and maybe a weight.
+
+    Args:
+        geodesic: The shapes whose edges are the shortest way on the ground, by index.
+        unclosed: For each shape that may not be meant as an area, the reason to doubt it.
+    """
 
     shapes: list[Any]
     labels: list[str]
     weights: list[Any]
+    geodesic: set[int] = field(default_factory=set)
+    unclosed: dict[int, str] = field(default_factory=dict)
 
     def at(self, xy: Floats) -> list[Any]:
         """The polygons with `xy` for their corners."""
@@ -67,13 +85,30 @@ class AreaLayer(Layer):
 
 
 class Feature(NamedTuple):
-    """A Shapely geometry or None, its attributes, and the layer or folder that it is in."""
+    """A Shapely geometry or None, its attributes, and the layer or folder that it is in.
+
+    Args:
+        folders: Where groups nest, as in KML, all that hold it, the outermost first.
+        geodesic: Whether its format joins corners by the shortest way on the ground.
+        unclosed: Whether it was open, and is closed here to make an area.
+    """
 
     geometry: Any
     properties: dict[str, Any]
     group: str = ""
     crs: str | None = None
     presumed: bool = False
+    metric: bool = False
+    folders: tuple[str, ...] = ()
+    geodesic: bool = False
+    unclosed: bool = False
+
+    @property
+    def groups(self) -> list[str]:
+        """Each name that chooses it: its layer, its folders, and paths such as Sensors/North."""
+        depth = range(len(self.folders))
+        paths = ["/".join(self.folders[i : j + 1]) for j in depth for i in range(j + 1)]
+        return paths or [self.group] * bool(self.group)
 
     @property
     def title(self) -> str:
@@ -103,4 +138,22 @@ def feature_layer(name: str, features: Sequence[Feature], origin: str) -> Layer:
         label = features[owners[row]].title or owners[row] + 1
         raise ValueError(f"{name}, feature {label}: {tuple(xy[row].tolist())} is no position.")
     first = features[0]
-    return Layer(name=name, xy=xy, crs=first.crs, presumed=first.presumed, origin=origin)
+    return Layer(
+        name=name, xy=xy, crs=first.crs, presumed=first.presumed, metric=first.metric, origin=origin
+    )
+
+
+def passed_over(features: Sequence[Feature], wanted: str) -> list[str]:
+    """A note that names the features, or their other parts, that are not of the kind wanted."""
+    names = Counter(
+        repr(one.title) if one.title else f"unnamed{f' in {one.group!r}' * bool(one.group)}"
+        for one in features
+    )
+    shown = listed((name + f" ({count})" * (count > 1) for name, count in names.items()), 8)
+    note = f"Passed over what is not {wanted} in {len(features):,} of its features: {shown}."
+    return [note] * bool(features)
+
+
+def too_many(path: Path, limit: str) -> ValueError:
+    """The refusal of a file that is past a limit."""
+    return ValueError(f"{path} is past the limit of {limit}; export only the site, simplified.")

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any, Self
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from pymoo_wsn.model.checks import Floats
@@ -52,7 +53,9 @@ class Projection:
                 f"the site's middle, past the limit of {MAX_REACH / 1000:,.0f} km for one flat "
                 "map; look there for a lost sign or swapped coordinates, or split the site."
             )
-        return cls(crs) if _is_true_to_scale(crs, float(longitude), float(latitude)) else local
+        if is_geographic(crs) or abs(_scale_error(crs, [(longitude, latitude)])) > GRID_TOLERANCE:
+            return local
+        return cls(crs)
 
     @property
     def geographic(self) -> bool:
@@ -77,6 +80,16 @@ class Projection:
     def to_lonlat(self, xy: ArrayLike) -> Floats:
         """WGS 84 longitude and latitude, from metres. NaN stays NaN."""
         return convert(xy, self.plane, LONLAT)
+
+    def distortion(self, xy: ArrayLike) -> list[str]:
+        """A note if distances about the points `xy`, in metres, are over 0.2 % off the ground's."""
+        rim = shapely.get_coordinates(shapely.convex_hull(shapely.multipoints(xy)))
+        error = _scale_error(self.plane, self.to_lonlat(rim))
+        note = (
+            f"The site is large for one flat map: at its rim, distances are up to {abs(error):.2%} "
+            f"too {'long' if error > 0 else 'short'} (the scale error). Split it for less."
+        )
+        return [note.replace("%", " %")] * (abs(error) > GRID_TOLERANCE)
 
     def describe(self) -> str:
         """One line for the user."""
@@ -112,6 +125,12 @@ def known_crs(crs: Any) -> str:
 def is_geographic(crs: str | None) -> bool:
     """Whether coordinates in `crs` are degrees."""
     return crs == LONLAT or (crs not in (None, PLAIN) and _system(crs).is_geographic)
+
+
+def named_grid(crs: Any) -> str | None:
+    """The projected system that the user named; None for any other, or for none."""
+    given = None if crs is None else known_crs(crs)
+    return None if given in (None, PLAIN) or is_geographic(given) else given
 
 
 def grid_unit(crs: str) -> float:
@@ -160,18 +179,20 @@ def convert(xy: ArrayLike, source: str, target: str) -> Floats:
     return moved.reshape(points.shape)
 
 
-def _is_true_to_scale(crs: str, longitude: float, latitude: float) -> bool:
-    """Measured, because feet and Web Mercator's stretched metres both pass for a map grid."""
+def _scale_error(plane: str, lonlat: ArrayLike) -> float:
+    """The worst share by which a short step at any of the points is too long in `plane`.
+
+    It is measured, because feet and Web Mercator's stretched metres both pass for a map grid.
+    """
     import pyproj
 
-    if is_geographic(crs):
-        return False
-    step = 10.0
-    ring = pyproj.Geod(ellps="WGS84").fwd([longitude] * 3, [latitude] * 3, [0, 45, 90], [step] * 3)
-    offsets = convert(np.transpose(ring[:2]), LONLAT, crs) - convert(
-        (longitude, latitude), LONLAT, crs
-    )
-    return bool(np.abs(np.hypot(*offsets.T) / step - 1).max() <= GRID_TOLERANCE)
+    step, azimuths = 10.0, list(range(0, 180, 15))
+    starts = np.repeat(np.asarray(lonlat, dtype=float), len(azimuths), axis=0)
+    headings = azimuths * (len(starts) // len(azimuths))
+    ends = pyproj.Geod(ellps="WGS84").fwd(*starts.T.tolist(), headings, [step] * len(starts))
+    offsets = convert(np.transpose(ends[:2]), LONLAT, plane) - convert(starts, LONLAT, plane)
+    errors = np.hypot(*offsets.T) / step - 1
+    return float(errors[np.abs(errors).argmax()])
 
 
 @cache

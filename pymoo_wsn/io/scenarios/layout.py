@@ -9,8 +9,9 @@ import numpy as np
 import shapely
 
 from pymoo_wsn.io.fields import FieldSources
-from pymoo_wsn.io.geo import coordinate_systems
+from pymoo_wsn.io.geo import coordinate_systems, proximity
 from pymoo_wsn.io.geo.layers import NodeLayer
+from pymoo_wsn.io.reading import Reading, switch
 from pymoo_wsn.io.scenarios.scenario_file import TABLE_OPTIONS
 from pymoo_wsn.io.scenarios.site import unused_ids
 from pymoo_wsn.model import checks
@@ -54,8 +55,11 @@ class Layout:
             self.notes.append(self.projection.describe())
         default = None if areas.outline else self._default_outline()
         self.field: Field = areas.field(self.projection, self.notes, default)
-        for layer in nodes:
-            self._check_near(layer)
+        self._place_nodes(has_outline=default is None)
+        if self.projection:
+            points = [coordinate_systems.in_metres(layer, self.projection) for layer in nodes]
+            points.append(shapely.get_coordinates(self.field.polygon))
+            self.notes += self.projection.distortion(np.concatenate(points))
 
     def sensors(self, rng: np.random.Generator, default_mobile: bool) -> Sensors:
         """All placed sensors; random ones are drawn stationary first."""
@@ -82,17 +86,11 @@ class Layout:
         """The sink in metres, from "centre", "X,Y" or a pair in the input's coordinates."""
         if isinstance(value, str) and value.strip().lower() in ("centre", "center"):
             return shapely.centroid(self.field.polygon).coords[0]
-        return coordinate_systems.place_sink(value, self.field, self.projection, self.notes)
+        return proximity.place_sink(value, self.field, self.projection, self.notes)
 
     def gaps(self, xy: Floats) -> Floats:
         """How far each point is outside the field."""
-        gaps = np.zeros(len(xy))
-        outside = ~shapely.intersects_xy(self.field.polygon, *xy.T)
-        # Unlike distance, shortest_line uses the index of a prepared outline.
-        shapely.prepare(self.field.polygon)
-        lines = shapely.shortest_line(self.field.polygon, shapely.points(xy[outside]))
-        gaps[outside] = shapely.length(lines)
-        return gaps
+        return proximity.gaps_to(self.field, xy)
 
     def _layer(self, name: str) -> NodeLayer | None:
         """The points of a file or a list; None where they are to be drawn or laid out."""
@@ -101,7 +99,9 @@ class Layout:
             from pymoo_wsn.io.nodes import node_layer
 
             options = {key: self._settings.get(key) for key in (*TABLE_OPTIONS, "crs")}
-            return node_layer(value, **options)
+            where = self._settings.get("where") if name in _SENSOR_SETTINGS else None
+            skip = switch("skip_incomplete", self._settings.get("skip_incomplete"))
+            return node_layer(value, Reading(**options, where=where, skip_incomplete=skip))
         if name == "nodes" and value is not None:
             raise ValueError(f"The nodes are a {type(value).__name__}; give a file or a DataFrame.")
         if np.isscalar(value) or isinstance(value, Mapping):
@@ -146,7 +146,7 @@ class Layout:
             checks.positive("radius", self._settings.get("radius", 1))
             raise ValueError("No sensing radius is given; give --radius in metres.")
         for layer, xy in zip(self._layers.values(), given, strict=True):
-            coordinate_systems.check_together(layer, xy, self._radius)
+            proximity.check_together(layer, xy, self._radius)
         xy = np.concatenate(given)
         low, high = xy.min(axis=0) - self._radius, xy.max(axis=0) + self._radius
         width, height = high - low
@@ -157,11 +157,27 @@ class Layout:
         )
         return shapely.box(*low, *high)
 
-    def _check_near(self, layer: NodeLayer) -> None:
-        gaps = self.gaps(coordinate_systems.in_metres(layer, self.projection))
-        coordinate_systems.check_near(
-            layer, gaps, self.field, self.projection, self._radius, self.notes
-        )
+    def _place_nodes(self, has_outline: bool) -> None:
+        """Leave out or report the nodes that are outside the field."""
+        inside_only = switch("inside_only", self._settings.get("inside_only"))
+        if inside_only and not has_outline:
+            raise ValueError("--inside-only needs an outline; give one with --field.")
+        files = [name for name, layer in self._layers.items() if layer.origin]
+        if self._settings.get("where") and not set(files) & set(_SENSOR_SETTINGS):
+            raise ValueError(
+                "--where picks rows of a node file, but none is given; to pick polygons of the "
+                "field, give --feature ATTRIBUTE=VALUE."
+            )
+        idle = [f"--{key}" for key in ("columns", "sheet", "encoding") if key in self._settings]
+        if idle and not files:
+            self.notes.append(f"Not used, as there is no node file: {', '.join(idle)}.")
+        for name, layer in self._layers.items():
+            sensors = name in _SENSOR_SETTINGS
+            if inside_only and sensors:
+                self.notes += proximity.keep_inside(layer, self.field, self.projection)
+            self.notes += proximity.check_near(
+                layer, self.field, self.projection, self._radius, sensors
+            )
 
 
 def _completed(ids: list[str | None]) -> list[str]:

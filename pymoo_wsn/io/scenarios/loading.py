@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from pymoo_wsn.io.scenarios import cases, catalog
+from pymoo_wsn.io.scenarios.keywords import UNCHANGED, with_settings
 from pymoo_wsn.io.scenarios.layout import Layout, Sensors
 from pymoo_wsn.io.scenarios.scenario_file import (
     EVENT_OPTIONS,
@@ -31,31 +32,58 @@ from pymoo_wsn.model.sensing import SensingModel
 Settings = Mapping[str, Any]
 
 
+@with_settings(default=None)
 def load_site(source: Any = None, *, add: int | None = None, **overrides: Any) -> Site:
     """Read a site as the command line does.
 
+    The keywords override the settings of a scenario. One that is None counts as not given. A
+    message that names a flag, such as --skip-incomplete, means the keyword of that name.
+
     Args:
         source: A catalog name, a scenario TOML file, a node file, a DataFrame of nodes, or None.
-        add: How many new sensors to place.
-        overrides: The flat settings of docs/scenario-files.md, such as `field`, `radius`, `sink`
-            or `crs`. One that is None counts as not given.
+        add: How many new sensors to place; another name for `new`.
+        {settings}
+
+    Returns:
+        A `Site`: its `scenario` in metres, the sensors' `ids`, the `projection` back to the input's
+        coordinates, the `inputs` that were read, and `notes` on what was understood and left out.
+        Its `problem()` is the pymoo problem.
+
+    Raises:
+        ValueError: If a keyword is unknown, or a file or a value is faulty or can be read in two
+            ways. The message names the mend.
+
+    Example:
+        >>> site = wsn.load_site(field="40x30", add=3, radius=8)
+        >>> site.ids, site.scenario.field.area
+        (('new-1', 'new-2', 'new-3'), 1200.0)
     """
     given = {"new": add} | overrides
     return site_of(source, {name: value for name, value in given.items() if value is not None})
 
 
+@with_settings(default=UNCHANGED)
 def get_problem(name: str | os.PathLike[str], seed: int | None = None, **overrides: Any) -> Any:
     """The pymoo problem of a catalog entry or a scenario file.
+
+    The keywords override the settings of the scenario, and None takes a setting away.
 
     Args:
         name: A catalog name, or the path of a scenario TOML file.
         seed: Draws the random layout; by default the file's own seed, else 0.
-        overrides: Flat settings, such as ``mobile=40``, ``radius=7``, ``size=100`` or
-            ``objectives=("coverage",)``. None takes a setting away.
+        {settings}
+
+    Returns:
+        A `DeploymentProblem`, or an `EventCoverageProblem` if the scenario has events.
+
+    Raises:
+        ValueError: If the name or a keyword is unknown, or a file or a value is faulty.
 
     Example:
-        >>> problem = get_problem("relocation", seed=1, mobile=50)
+        >>> wsn.get_problem("relocation", seed=1, mobile=50, max_move=None).n_var
+        100
     """
+    overrides = {key: value for key, value in overrides.items() if value is not UNCHANGED}
     return site_of(name, overrides if seed is None else {**overrides, "seed": seed}).problem()
 
 

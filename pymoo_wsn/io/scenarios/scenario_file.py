@@ -17,6 +17,7 @@ RADIO_COSTS = ("electronics", "amplifier", "exponent")
 PROBLEM_OPTIONS = ("objectives", "movement", "min_coverage", "connected", "grid")
 EVENT_OPTIONS = ("demand", "battery", "move_cost")
 TABLE_OPTIONS = ("columns", "sheet", "encoding", "decimal")
+ROW_OPTIONS = ("where", "skip_incomplete", "inside_only")
 
 
 def _same(*names: str) -> dict[str, str]:
@@ -27,9 +28,10 @@ def _same(*names: str) -> dict[str, str]:
 TABLES = {
     "": _same("description", "seed", "k", "max_move", "crs", *RELIABILITIES),
     "field": {"polygon": "field", "file": "field"}
-    | _same("size", "width", "height", "feature", "obstacles", "preferred"),
+    | _same("size", "width", "height", "feature", "union", "obstacles", "preferred"),
     "sensing": {"model": "sensing"} | _same("radius", *FADING),
-    "sensors": {"file": "nodes"} | _same("stationary", "mobile", "new", "failed", *TABLE_OPTIONS),
+    "sensors": {"file": "nodes"}
+    | _same("stationary", "mobile", "new", "failed", *TABLE_OPTIONS, *ROW_OPTIONS),
     "radio": {"range": "radio_range"} | _same("sink", *RADIO_COSTS),
     "problem": _same(*PROBLEM_OPTIONS),
     "events": {"positions": "events"} | _same(*EVENT_OPTIONS),

@@ -25,12 +25,14 @@ def chosen_columns(table: Table, columns: Any) -> Chosen:
         columns = [entry.strip() for entry in columns.split(",")]
     if not isinstance(columns, Mapping | list | tuple):
         raise ValueError(f"--columns is {columns!r}; give such as lat=2,lon=3,id=Name.")
+    chosen: Chosen = {}
     if not isinstance(columns, Mapping):
         entries = [str(entry) for entry in columns]
-        if not all("=" in entry for entry in entries):
-            return _listed(table, entries)
-        columns = dict(entry.split("=", 1) for entry in entries)
-    return {_role(role): _index(table, name) for role, name in columns.items()}
+        named = [e for e in entries if "=" in e and find_column(table, e) is None]
+        if bare := [entry for entry in entries if entry not in named]:
+            chosen = _listed(table, bare)
+        columns = dict(entry.split("=", 1) for entry in named)
+    return chosen | {_role(role): _index(table, name) for role, name in columns.items()}
 
 
 def coordinate_pairs(table: Table, chosen: Chosen) -> list[Pair]:
@@ -43,7 +45,7 @@ def coordinate_pairs(table: Table, chosen: Chosen) -> list[Pair]:
             raise ValueError("--columns must name two coordinates: x and y, or lat and lon.")
         named = headers.pairs([table.label(first), table.label(second)])
         # x=Longitude is still degrees, unless its numbers cannot be.
-        degrees = named == [Pair(0, 1, True)] and _within_a_turn(table.rows[0][first])
+        degrees = named == [Pair(0, 1, True)] and _within_a_turn(table.first(first))
         return [Pair(first, second, east == "lon" or degrees)]
     found = headers.pairs(table.header or ())
     filled = [pair for pair in found if any(map(values.is_numeric, table.column(pair.east)))]
@@ -81,10 +83,11 @@ def _role(name: Any) -> str:
     return checks.choice("role in --columns", role, ROLES)
 
 
-def _find(table: Table, name: Any) -> int | None:
+def find_column(table: Table, name: Any) -> int | None:
+    """The index of the one column that has this heading, or this number from 1."""
     text = str(name).strip()
     labels = table.header or []
-    for same in (str, values.folded, headers.words):
+    for same in (str, values.name_key, headers.words):
         matches = [index for index, label in enumerate(labels) if same(label) == same(text)]
         if len(matches) == 1:
             return matches[0]
@@ -92,7 +95,7 @@ def _find(table: Table, name: Any) -> int | None:
 
 
 def _index(table: Table, name: Any) -> int | None:
-    index = _find(table, name)
+    index = find_column(table, name)
     if index is None and str(name).strip().lower() not in ("none", ""):
         raise ValueError(
             f"--columns names {name!r}, but {table.name} has no one such column; give a number "
@@ -103,7 +106,7 @@ def _index(table: Table, name: Any) -> int | None:
 
 def _listed(table: Table, entries: list[str]) -> Chosen:
     """A list without roles: the file's own names for [id,] x, y, or a role for each column."""
-    found = [_find(table, entry) for entry in entries]
+    found = [find_column(table, entry) for entry in entries]
     if None not in found and len(found) in (2, 3):
         labels = [table.label(index or 0) for index in found]
         named = headers.pairs(labels)
@@ -136,15 +139,19 @@ def _within_a_turn(cell: Any) -> bool:
 def _split_column(table: Table) -> Pair | None:
     """Two more columns from one that holds whole positions."""
     for pattern in (POINT, LETTERED, COUPLE):
-        for index, cell in enumerate(table.rows[0]):
-            if not (first := pattern.fullmatch(str(cell))):
+        for index in range(table.width):
+            if not (first := pattern.fullmatch(str(table.first(index)))):
                 continue
             width, label = table.width, table.label(index)
             for number, row in enumerate(table.rows):
                 match = pattern.fullmatch(str(row[index]))
+                if values.lacks_number(row[index]):
+                    row += [row[index]] * 2
+                    continue
                 if not match:
                     raise table.fault(number, index, "is not a position like those above it")
                 row += [part if pattern is LETTERED else float(part) for part in match.groups()]
+                row[index] = ""
             table.header = [*(table.header or [""] * width), f"{label}[1]", f"{label}[2]"]
             lat_first = pattern is COUPLE and re.search("lat.*(lon|lng)", label.lower())
             if lat_first or pattern is LETTERED:
@@ -171,7 +178,7 @@ def _unnamed_pair(table: Table, chosen: Chosen) -> Pair:
             "position with --columns, such as x=2,y=3 or lat=2,lon=3, or head them x,y or lat,lon."
         )
     first, second = numeric
-    letters = [values.hemisphere(top[0][index]) for index in numeric]
+    letters = [values.hemisphere(table.first(index)) for index in numeric]
     if all(letters):
         return Pair(second, first, True) if letters[0] in "NS" else Pair(first, second, True)
     return Pair(first, second, False, ordered=False)

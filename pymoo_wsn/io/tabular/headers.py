@@ -1,5 +1,6 @@
 """What a column's name says about its content."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from functools import lru_cache
@@ -22,11 +23,14 @@ _AXES = {
 }
 _GLUE = "coord|coords|coordinate|pos|position|loc|location|utm|gps|dd|deg|dec"
 _GLUED = re.compile(rf"({_GLUE})?(x|y|lat|lon|long|lng|latitude|longitude)({_GLUE})?")
+_GRID_AXIS = re.compile(r"(utm|mga|bng|grid)(e|n|east|north|easting|northing)")
 _NOT_POSITIONS = vocabulary(
     "err error accuracy acc std sd stdev sigma rms precision uncertainty vel velocity speed accel "
     "acceleration gyro mag size ref hemisphere dir direction"
 )
 DEGREES = vocabulary("deg degree degrees dd ° grad grados")
+HEIGHTS = vocabulary("z height elevation elev ele altitude alt höhe altura depth")
+STOREYS = vocabulary("floor storey story etage")
 _LETTER = "(letter)"
 _THINGS = "node|sensor|mote|device|station|point|site|unit|logger"
 _ID = re.compile(rf"({_THINGS})?id|id({_THINGS})|identifier")
@@ -71,7 +75,7 @@ def axis(label: Any) -> tuple[str, tuple[str, ...]] | None:
     """("x", "y", "lon" or "lat", the label's other words), if it names a coordinate."""
     parts: list[str] = []
     for word in words(label):
-        glued = _GLUED.fullmatch(word)
+        glued = _GLUED.fullmatch(word) or _GRID_AXIS.fullmatch(word)
         parts += filter(None, glued.groups()) if glued else [word]
     found = [name for name, names in _AXES.items() if names.intersection(parts)]
     both = any(set(parts) >= set(two) for two in ("ns", "ew")) and found[:1] in (["x"], ["y"])
@@ -103,6 +107,18 @@ def pairs(header: Sequence[Any]) -> list[Pair]:
 def in_degrees(label: Any) -> bool:
     """Whether a label names degrees as its unit."""
     return bool(DEGREES.intersection(words(label)))
+
+
+def joined(upper: list[str], lower: list[str]) -> list[str]:
+    """One heading per column from two rows. The upper counts where the lower says too little."""
+    labels = []
+    for above, label in itertools.zip_longest(upper, lower, fillvalue=""):
+        if above != label and (set(words(label)) <= set(METRES) or lower.count(label) > 1):
+            label = f"{above} {label}".strip()
+        elif not unit(label) and (bracket := re.search(r"[(\[]\w+[)\]]", above)):
+            label += f" {bracket[0]}" * bool(unit(bracket[0]))
+        labels.append(label)
+    return labels
 
 
 def role(label: Any) -> str | None:

@@ -16,11 +16,14 @@ from pymoo_wsn.io.geo.projection import (
     grid_unit,
     is_geographic,
     known_crs,
+    named_grid,
 )
+from pymoo_wsn.io.reading import Reading
 from pymoo_wsn.io.tabular import headers, values
 from pymoo_wsn.io.tabular.columns import Chosen, coordinate_pairs, join_split_angles
 from pymoo_wsn.io.tabular.headers import Pair
 from pymoo_wsn.io.tabular.plan_tables import MOVE_COLUMNS, is_plan, plan_crs
+from pymoo_wsn.io.tabular.rows import keep_complete
 from pymoo_wsn.io.tabular.tables import Table
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
@@ -29,15 +32,20 @@ _WEB_MERCATOR = "EPSG:3857"
 _SIGN_WORDS = values.vocabulary("ref dir direction hem hemi hemisphere ns ew")
 _ZONE_WORDS = values.vocabulary("zone zona utmzone fuseau huso fuso")
 _ZONE = re.compile(r"(\d\d?) ?([A-Za-z]?)")
+_NO_FIX = "with a longitude of 0 is what a GPS writes when it has no fix"
 _DECIMAL = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 
 def read_positions(
-    table: Table, chosen: Chosen, crs: Any = None, decimal: str | None = None
+    table: Table, chosen: Chosen, reading: Reading, skippable: bool = True
 ) -> tuple[Layer, Pair]:
-    """A table's positions, and the columns that they came from."""
-    given = None if crs is None else known_crs(crs)
-    grid = None if given in (None, PLAIN) or is_geographic(given) else given
+    """A table's positions, and the columns that they came from.
+
+    Args:
+        skippable: Whether --skip-incomplete may take rows out. An outline needs every corner.
+    """
+    given = None if reading.crs is None else known_crs(reading.crs)
+    grid, decimal = named_grid(given), reading.decimal
     join_split_angles(table)
     found = [_marked(table, pair) for pair in coordinate_pairs(table, chosen)]
     if is_plan(table) and len(found) > 1:
@@ -48,6 +56,8 @@ def read_positions(
         )
     # Degrees need no --crs, so they come first unless it names a grid; decimals before d m s.
     pair, *others = sorted(found, key=lambda p: (p.degrees == bool(grid), _has_minutes(table, p)))
+    if skippable:
+        _drop_incomplete(table, pair, reading.skip_incomplete)
     xy = _read(table, pair, decimal, strict=True)
     _check_one_zone(table, xy, grid)
     for other in others:
@@ -148,7 +158,7 @@ def _decimal_mark(table: Table, columns: tuple[int, ...], decimal: str | None) -
 
 def _marked(table: Table, pair: Pair) -> Pair:
     """`pair`, as degrees if its cells say so whatever its header does."""
-    cell = table.rows[0][pair.east]
+    cell = table.first(pair.east)
     in_degrees = values.hemisphere(cell) or any(mark in str(cell) for mark in "°\u00ba")
     if in_degrees and not pair.degrees and not pair.ordered:
         raise ValueError(
@@ -171,13 +181,40 @@ def _read(table: Table, pair: Pair, decimal: str | None, strict: bool) -> Floats
         elif axis == 1 and np.nanmax(np.abs(xy[:, 0])) <= 90:
             mend = f"if the two are swapped give --columns lat={pair.east + 1},lon={pair.north + 1}"
         raise table.fault(row, pair[axis], f"is no {('longitude', 'latitude')[axis]}", mend)
-    unset = ~xy.any(axis=1)
-    if unset.any() and np.nanmax(np.abs(xy)) > 1 and not (np.abs(xy[~unset]).max(axis=1) < 1).any():
-        if strict:
-            why = "with a longitude of 0 is what a GPS writes when it has no fix"
-            raise table.fault(int(unset.argmax()), pair.north, why)
-        xy[unset] = np.nan
+    unset = _without_fix(xy)
+    if strict and unset.any():
+        raise table.fault(int(unset.argmax()), pair.north, _NO_FIX)
+    xy[unset] = np.nan
     return xy
+
+
+def _without_fix(lonlat: Floats) -> Any:
+    """Which rows are at 0, 0 while all others are far from there."""
+    unset = ~lonlat.any(axis=1)
+    others = np.abs(lonlat[~unset]).max(axis=1)
+    return unset & bool((others > 1).any() and not (others < 1).any())
+
+
+def _drop_incomplete(table: Table, pair: Pair, skip: bool) -> None:
+    faults = {
+        row: (column, "is not a number")
+        for column in (pair.north, pair.east)
+        for row, cell in enumerate(table.column(column))
+        if values.lacks_number(cell)
+    }
+    if pair.degrees:
+        rough = np.array([[_size(row[column]) for column in pair[:2]] for row in table.rows])
+        faults |= dict.fromkeys(np.flatnonzero(_without_fix(rough)).tolist(), (pair.north, _NO_FIX))
+    if faults:
+        complete = [row not in faults for row in range(len(table.rows))]
+        keep_complete(table, complete, skip, str(table.fault(min(faults), *faults[min(faults)])))
+
+
+def _size(cell: Any) -> float:
+    try:
+        return values.angle(cell)
+    except values.CellError:
+        return np.nan
 
 
 def _angles(table: Table, column: int, hemispheres: str, strict: bool) -> Floats:
@@ -209,7 +246,7 @@ def _angles(table: Table, column: int, hemispheres: str, strict: bool) -> Floats
 
 
 def _has_minutes(table: Table, pair: Pair) -> bool:
-    return pair.degrees and any(mark in str(table.rows[0][pair.east]) for mark in "'\u2032\u2019: ")
+    return pair.degrees and any(mark in str(table.first(pair.east)) for mark in "'\u2032\u2019: ")
 
 
 def _check_agreement(

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from pymoo_wsn.io.reading import listed
 from pymoo_wsn.io.tabular import headers, values
 from pymoo_wsn.io.text import Text
 from pymoo_wsn.model.checks import MAX_SENSORS
@@ -59,6 +60,11 @@ class Table:
         """One column's cells."""
         return [row[index] for row in self.rows]
 
+    def first(self, index: int) -> Any:
+        """A column's first cell that holds a number, which shows how all are written."""
+        cells = (row[index] for row in self.rows)
+        return next(itertools.filterfalse(values.lacks_number, cells), "")
+
     def label(self, index: int) -> str:
         """A column's name, or its number."""
         return (self.header and self.header[index][:60]) or f"column {index + 1}"
@@ -71,6 +77,11 @@ class Table:
     def fault(self, row: int, column: int, why: str, mend: str = "mend it") -> ValueError:
         """The refusal of one cell."""
         cell = self.rows[row][column]
+        if cell == values.UNCALCULATED:
+            return ValueError(
+                f"{self.name}, {self.unit} {self.lines[row]}: {self.label(column)} is a formula "
+                "with no stored value; open the workbook in a spreadsheet and save it again."
+            )
         what = "is empty" if cell == "" else f"{values.text_of(cell)[:60]!r} {why}"
         return ValueError(
             f"{self.name}, {self.unit} {self.lines[row]}: {self.label(column)} {what}; "
@@ -81,7 +92,7 @@ class Table:
 def text_table(name: str, text: Text) -> Table:
     """A table from delimited text, whose separator is the one that makes most sense of it."""
     content = text.content
-    _check_size(name, content.count("\n"), max(map(content.count, "\t;,|")))
+    check_size(name, content.count("\n"), max(map(content.count, "\t;,|")))
     if re.search(f"(?m)^.{{{MAX_LINE + 1}}}", content):
         raise ValueError(f"{name} has a line past the limit of {MAX_LINE:,} characters; mend it.")
     declared = re.match(r'"?sep=(.)"?[,;]*\n', content)
@@ -95,7 +106,7 @@ def text_table(name: str, text: Text) -> Table:
 
 def frame_table(frame: Any) -> Table:
     """A table from a DataFrame; a named index counts as a column."""
-    _check_size("The DataFrame", len(frame), frame.size)
+    check_size("The DataFrame", len(frame), frame.size)
     if frame.index.name is not None and frame.index.name not in frame.columns:
         frame = frame.reset_index()
     if frame.empty:
@@ -110,7 +121,7 @@ def frame_table(frame: Any) -> Table:
 def record_table(name: str, records: Sequence[dict[str, Any]], lines: Sequence[int]) -> Table:
     """A table from the attributes of features."""
     header = list(dict.fromkeys(key for record in records for key in record))
-    _check_size(name, len(records), len(header) * len(records))
+    check_size(name, len(records), len(header) * len(records))
     rows = [[plain_cell(record.get(key)) for key in header] for record in records]
     return Table(name, [key.strip() for key in header], rows, lines, "feature")
 
@@ -122,7 +133,8 @@ def plain_cell(value: Any) -> Any:
     return "" if value is None else str(value).strip()
 
 
-def _check_size(name: str, rows: int, count: int) -> None:
+def check_size(name: str, rows: int, count: int) -> None:
+    """Refuse a table of too many rows, or of too large a `count` of cells."""
     if rows > MAX_SENSORS + MAX_TITLE_ROWS or count > MAX_CELLS:
         raise ValueError(
             f"{name} is past the limit of {MAX_SENSORS:,} rows or {MAX_CELLS:,} cells; keep only "
@@ -202,6 +214,23 @@ def _is_units(row: list[Any]) -> bool:
     return not is_data(row) and sum(word in known for word in names) >= 2
 
 
+def _is_subheading(header: list[str], row: list[Any]) -> bool:
+    """Whether the row under a header holds units, or more headings beside the coordinates."""
+    beside = [
+        cell for pair in headers.pairs(header) for cell in row[min(pair[:2]) : max(pair[:2]) + 1]
+    ]
+    named = not any(beside) and any(headers.role(cell) == "radius" for cell in row)
+    return _is_units(row) or (named and not any(map(values.is_numeric, row)))
+
+
+def _continues(upper: Row, header: Row) -> bool:
+    """Whether the row above a header is its first half. A title is one text, at the left."""
+    filled, named = ([c for c, cell in enumerate(row) if cell != ""] for _, row in (upper, header))
+    adjacent = upper[0] + 1 == header[0] and not any(map(values.is_numeric, upper[1]))
+    remark = str(upper[1][0]).startswith(("#", "//"))
+    return adjacent and not remark and (len(filled) > 1 or filled[0] > named[0])
+
+
 def _header_place(rows: list[Row], spaced: bool) -> tuple[int | None, int]:
     """The index of the header, if there is one, and that of the first row of data."""
     top = [row for _, row in rows[:MAX_TITLE_ROWS]]
@@ -235,7 +264,7 @@ def shaped_table(name: str, source: Iterable[Row], unit: str, separator: str) ->
         if len(row) > MAX_COLUMNS:
             raise ValueError(f"{name}, {unit} {line} is past the limit of {MAX_COLUMNS:,} columns.")
         count += len(row)
-        _check_size(name, len(rows), count)
+        check_size(name, len(rows), count)
         # Blank rows, and rules of dashes under a heading.
         if any(not isinstance(cell, str) or cell.strip("-=:+") for cell in row):
             rows.append((line, row))
@@ -245,9 +274,21 @@ def shaped_table(name: str, source: Iterable[Row], unit: str, separator: str) ->
     place, first = _header_place(rows, spaced)
     header = None if place is None else [values.text_of(cell) for cell in rows[place][1]]
     skipped = [line for line, _ in rows[: first if place is None else place]]
-    if header and first < len(rows) and _is_units(rows[first][1]):
-        units = itertools.chain(rows[first][1], itertools.repeat(""))
-        header = [f"{label} {extra}".strip() for label, extra in zip(header, units, strict=False)]
+    notes = []
+    if header and place and not spaced and _continues(rows[place - 1], rows[place]):
+        upper = [values.text_of(cell) for cell in rows[place - 1][1]]
+        if (whole := headers.joined(upper, header)[: len(header) if separator else None]) != header:
+            header = whole
+        if header is whole or set(upper) & set(header) - {""}:
+            notes.append(f"Read {unit}s {skipped.pop()} and {rows[place][0]} as one header.")
+    if header and first < len(rows) and _is_subheading(header, rows[first][1]):
+        lower = [values.text_of(cell) for cell in rows[first][1]]
+        if _is_units(lower):
+            both = itertools.zip_longest(header, lower[: len(header)], fillvalue="")
+            header = [" ".join(dict.fromkeys(pair)).strip() for pair in both]
+        else:
+            header = headers.joined(header, lower)
+        notes.append(f"Read {unit} {rows[first][0]} as part of the header.")
         first += 1
     repeated = None if place is None else rows[place][1]
     body = _without_remarks(rows[first:], repeated, spaced, skipped)
@@ -262,12 +303,12 @@ def shaped_table(name: str, source: Iterable[Row], unit: str, separator: str) ->
         header = ["", *header]
     table = Table(name, header, [row for _, row in body], [n for n, _ in body], unit, separator)
     _square(table)
+    table.notes += notes
     hashed = [line for line, row in body if str(row[0]).startswith("#")]
     if 0 < len(hashed) < len(body):
         table.notes.append(f"{name}, {unit} {hashed[0]} begins with # but is read as data.")
     if skipped:
-        shown = ", ".join(map(str, skipped[:10])) + ", ..." * (len(skipped) > 10)
-        table.notes.append(f"Passed over as a title or remark: {unit} {shown} of {name}.")
+        table.notes.append(f"Passed over as a title or remark: {unit} {listed(skipped)} of {name}.")
     return table
 
 
@@ -306,7 +347,7 @@ def _square(table: Table) -> None:
         width = max(*lengths, len(table.header or ()))
     else:
         width = len(table.header) if table.header else max(set(lengths), key=lengths.count)
-    _check_size(table.name, 0, width * len(lengths))
+    check_size(table.name, 0, width * len(lengths))
     spaced = table.separator in _SPACES
     for line, row in zip(table.lines, table.rows, strict=True):
         if any(cell != "" for cell in row[width:]) or (spaced and len(row) < width):

@@ -62,6 +62,8 @@ _MARKS = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f")
 )
 _LONGEST = 60
+# Stands in a workbook's cell whose formula was never calculated.
+UNCALCULATED = "=?"
 
 
 class CellError(ValueError):
@@ -73,6 +75,18 @@ def text_of(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return str(cell)
+
+
+def name_key(name: Any) -> str:
+    """A name as it is compared: letter case, accents, and the kinds of quote and space aside."""
+    return " ".join(folded(text_of(name).translate(_MARKS).replace("\u02bc", "'")).split())
+
+
+def lacks_number(cell: Any) -> bool:
+    """Whether a cell is empty or holds only words, such as "n/a" and "not surveyed"."""
+    if not isinstance(cell, str):
+        return False
+    return cell != UNCALCULATED and (cell == "#DIV/0!" or not any(map(str.isdigit, cell)))
 
 
 def is_missing(cell: Any) -> bool:

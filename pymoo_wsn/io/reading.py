@@ -1,0 +1,37 @@
+"""What the user says about how to read a file, and how what was left out is listed."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The keywords of `read_nodes` that bear on one file."""
+
+    columns: Any = None
+    crs: Any = None
+    sheet: str | int | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    where: Any = None
+    skip_incomplete: bool = False
+
+
+def switch(name: str, value: Any) -> bool:
+    """A setting that is on or off. The text "false" must not count as on."""
+    if value is not None and not isinstance(value, bool):
+        raise ValueError(f"{name} is {value!r:.60}; give true or false.")
+    return bool(value)
+
+
+def listed(items: Iterable[Any], most: int = 20) -> str:
+    """The first items with commas between them, and a count of the rest."""
+    texts = [str(item) for item in items]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 row" and "2 rows"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"

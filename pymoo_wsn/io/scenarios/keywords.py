@@ -1,0 +1,86 @@
+"""Shows the flat settings as the keywords that they are, in a signature and in its docstring."""
+
+import inspect
+import textwrap
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from pymoo_wsn.io.scenarios.scenario_file import SETTINGS
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_POSITIONS = "a count to draw at random, (n, 2) positions, a node file or {'grid': [columns, rows]}"
+MEANINGS = {
+    "description": "One line about the scenario.",
+    "seed": "Draws the random positions; 0 by default.",
+    "k": "How many sensors must cover a point; 1 by default.",
+    "max_move": "The farthest that a mobile sensor may go, in metres.",
+    "crs": 'The coordinate system of files that do not state one; "local" for plain metres.',
+    "sensor_reliability": "The chance that one sensor works; with the next, it sets k.",
+    "required_reliability": "The chance with which each point must be watched.",
+    "field": 'An outline file (or FILE#NAME), "WIDTHxHEIGHT", (n, 2) corners or a Shapely polygon.',
+    "size": "The side of a square field, in metres.",
+    "width": "The width of a rectangular field, in metres.",
+    "height": "The height of a rectangular field, in metres.",
+    "feature": "The polygons to take from the field's file, as in `read_field`.",
+    "union": "Whether polygons that lie on top of each other are joined into one field.",
+    "obstacles": "Files or polygons to cut out of the field.",
+    "preferred": "Areas that count more: files, or pairs of (file or polygon, weight).",
+    "sensing": 'The name of the sensing model; "disc" by default.',
+    "radius": "The sensing radius in metres: one number, or one per sensor.",
+    "uncertainty": "Half the width of the band in which probabilistic sensing fades, in metres.",
+    "threshold": "The chance of detection that counts as covered.",
+    **dict.fromkeys(("alpha1", "alpha2", "beta1", "beta2"), "As in `Probabilistic`."),
+    "nodes": "A node file or a DataFrame.",
+    "stationary": f"The sensors that stay: {_POSITIONS}.",
+    "mobile": "The sensors that may move, in the same forms.",
+    "new": "How many new sensors to place.",
+    "failed": "The ids of nodes to leave out.",
+    "columns": "Which column of a node table has which role, as in `read_nodes`.",
+    "sheet": "The sheet, layer or folder that holds the nodes.",
+    "encoding": "The code page of a node table.",
+    "decimal": 'The decimal mark, "point" or "comma".',
+    "where": 'The rows of a node file to keep, as "COLUMN=VALUE", a list of those, or a dict.',
+    "skip_incomplete": "Whether rows with no position are left out, rather than refused.",
+    "inside_only": "Whether nodes outside the field or in an obstacle are left out.",
+    "radio_range": "The longest hop, in metres.",
+    "sink": 'The base station: (x, y) in the coordinates of the input, or "centre".',
+    **dict.fromkeys(("electronics", "amplifier", "exponent"), "The cost of a hop, as in `Radio`."),
+    "objectives": "The objectives, as in `DeploymentProblem`.",
+    "movement": 'How moves add up: "rms", "mean", "total" or "max".',
+    "min_coverage": "The least coverage, from 0 to 1.",
+    "connected": "Whether every sensor must stay linked within the radio range.",
+    "grid": "The spacing of a raster on which to count coverage, in metres.",
+    "events": "The positions of events, in the forms of `stationary`.",
+    "demand": "How many sensors an event needs: one number, or one per event.",
+    "battery": "The joules for moving: one number, one per mobile sensor, or {'low': , 'high': }.",
+    "move_cost": "The joules that one metre of movement costs.",
+}
+
+
+class _Unchanged:
+    def __repr__(self) -> str:
+        return "<as in the scenario>"
+
+
+UNCHANGED: Any = _Unchanged()
+
+
+def with_settings(default: Any) -> Callable[[Function], Function]:
+    """Lists each setting in place of ``**overrides``, and of ``{settings}`` in the docstring."""
+
+    def decorate(function: Function) -> Function:
+        signature = inspect.signature(function)
+        own = [one for one in signature.parameters.values() if one.kind is not one.VAR_KEYWORD]
+        names = [name for name in SETTINGS if name not in signature.parameters]
+        kind = inspect.Parameter.KEYWORD_ONLY
+        own += [inspect.Parameter(name, kind, default=default) for name in names]
+        function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
+        lines = (f"{name}: {MEANINGS.get(name, 'See docs/scenario-files.md.')}" for name in names)
+        arguments = "\n".join(textwrap.fill(line, 92, subsequent_indent="    ") for line in lines)
+        function.__doc__ = (inspect.getdoc(function) or "").replace(
+            "    {settings}", textwrap.indent(arguments, "    ")
+        )
+        return function
+
+    return decorate
