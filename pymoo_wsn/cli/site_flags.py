@@ -2,11 +2,13 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from pymoo_wsn.sensing import registry
 
 if TYPE_CHECKING:
     from pymoo_wsn.io.scenarios.site import Site
@@ -27,7 +29,7 @@ class SiteFlags:
     """Each is named as the setting of `load_site` that it gives; None or False is not given."""
 
     field: Annotated[
-        str | None, _field("FILE|WxH", "The outline, or a rectangle in metres such as 41x32.")
+        str | None, _field("FILE[#NAME]|WxH", "The outline, or a rectangle in metres: 41x32.")
     ] = None
     feature: Annotated[
         list[str] | None,
@@ -53,14 +55,10 @@ class SiteFlags:
     k: Annotated[int | None, _sensors("N", "How many sensors must cover a point.", "--k")] = None
     max_move: Annotated[float | None, _sensors("METRES", "The farthest a sensor may go.")] = None
     sensing: Annotated[
-        str | None, _sensors("MODEL", "disc (the default), square or probabilistic.")
+        str | None, _sensors("MODEL", f"One of {', '.join(registry.NAMES)}; by default the first.")
     ] = None
-    uncertainty: Annotated[
-        float | None, _sensors("METRES", "Probabilistic: half the width of the fading band.")
-    ] = None
-    threshold: Annotated[
-        float | None, _sensors("SHARE", "Probabilistic: the chance of detection that covers.")
-    ] = None
+    # One flag for each of its entries; the registry of sensing models says which there are.
+    model_parameters: Mapping[str, str | None] | None = None
     sink: Annotated[
         str | None, _radio("X,Y", "The base station, in the input's coordinates, or centre.")
     ] = None
@@ -103,6 +101,8 @@ class SiteFlags:
             name: None if value is False or value == [] else value
             for name, value in asdict(self).items()
         }
+        for name, text in (settings.pop("model_parameters") or {}).items():
+            settings[name] = None if text is None else _number_or_text(text)
         settings["failed"] = ",".join(self.failed) if self.failed else None
         if self.auto:
             settings["add"] = MAX_DEGREE  # Enough for any k, until the count is known.
@@ -113,14 +113,34 @@ class SiteFlags:
         return load_site(source, **settings, **options)
 
 
+def _number_or_text(text: str) -> float | str:
+    """The model itself judges a text, such as "none"."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 def with_site_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Shows typer the fields of `SiteFlags` in place of the command's parameter `flags`."""
-    fields = inspect.signature(SiteFlags).parameters
+    of_models = {
+        name: inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[str | None, _sensors(*described, f"--{name.replace('_', '-')}")],
+        )
+        for name, described in registry.flags().items()
+    }
+    fields: dict[str, inspect.Parameter] = {}
+    for name, parameter in inspect.signature(SiteFlags).parameters.items():
+        fields |= of_models if name == "model_parameters" else {name: parameter}
 
     @functools.wraps(command)
     def collect(**given: Any) -> None:
-        flags = SiteFlags(**{name: given.pop(name) for name in fields})
-        command(flags=flags, **given)
+        values = {name: given.pop(name) for name in fields}
+        model_parameters = {name: values.pop(name) for name in of_models}
+        command(flags=SiteFlags(**values, model_parameters=model_parameters), **given)
 
     parameters = [
         parameter.replace(kind=parameter.KEYWORD_ONLY)

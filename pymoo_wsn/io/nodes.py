@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,12 +22,12 @@ from pymoo_wsn.io.geo.layers import (
     passed_over,
 )
 from pymoo_wsn.io.geo.projection import Projection
-from pymoo_wsn.io.reading import Reading, counted, listed, switch
+from pymoo_wsn.io.reading import Reading, counted, listed, split_selector, switch
 from pymoo_wsn.io.tabular import headers, values
 from pymoo_wsn.io.tabular.columns import Chosen, chosen_columns
 from pymoo_wsn.io.tabular.plan_tables import is_plan
 from pymoo_wsn.io.tabular.positions import read_lengths, read_positions
-from pymoo_wsn.io.tabular.rows import keep_complete, keep_matching
+from pymoo_wsn.io.tabular.rows import conditions_of, keep_complete, keep_matching
 from pymoo_wsn.io.tabular.tables import Table, frame_table, is_data, record_table
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.field import Field
@@ -75,7 +75,8 @@ def read_nodes(
 
     Args:
         source: A DataFrame, or a file: delimited text, xlsx, xls, ods, TSPLIB, GeoJSON, WKT, KML,
-            KMZ, GPX, GeoPackage, Shapefile or DXF.
+            KMZ, GPX, GeoPackage, Shapefile or DXF. "FILE#NAME" gives `sheet`, and
+            "FILE#COLUMN=VALUE" adds to `where`.
         columns: A column's name or number for each role that needs one, as "lat=2,lon=3" or a
             dict. The roles are x, y, lon, lat, id, radius and mobile.
         crs: The coordinate system of a file that does not state its own; "local" for metres.
@@ -135,6 +136,7 @@ def node_layer(source: Any, reading: Reading) -> NodeLayer:
     if hasattr(source, "columns"):
         content = frame_table(source)
     elif isinstance(source, str | os.PathLike):
+        source, reading = _selected(os.fspath(source), reading)
         content = read_file(Path(source), reading, notes)
     else:
         raise ValueError(f"The nodes are a {type(source).__name__}; give a file or a DataFrame.")
@@ -166,6 +168,17 @@ def node_layer(source: Any, reading: Reading) -> NodeLayer:
         radius=_radii(table, roles["radius"], reading.decimal),
         mobile=_mobility(table, roles["mobile"]),
     )
+
+
+def _selected(source: str, reading: Reading) -> tuple[str, Reading]:
+    """FILE#NAME stands for --sheet NAME, and FILE#COLUMN=VALUE for one more --where."""
+    name, selectors = split_selector(source)
+    for selector in selectors:
+        if "=" in selector:
+            reading = replace(reading, where=[*conditions_of(reading.where), selector])
+        else:
+            reading = replace(reading, sheet=selector)
+    return name, reading
 
 
 def _points(name: str, features: list[Feature], reading: Reading) -> tuple[Table, Layer]:

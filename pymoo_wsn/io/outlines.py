@@ -12,7 +12,7 @@ import shapely
 from pymoo_wsn.io.formats import read_file
 from pymoo_wsn.io.geo.coordinate_systems import continuous
 from pymoo_wsn.io.geo.layers import AreaLayer, Feature, Layer, feature_layer, parts_of, passed_over
-from pymoo_wsn.io.reading import Reading, counted, listed
+from pymoo_wsn.io.reading import Reading, counted, listed, split_selector
 from pymoo_wsn.io.tabular import headers, values
 from pymoo_wsn.io.tabular.positions import read_positions
 from pymoo_wsn.io.tabular.tables import Table
@@ -33,7 +33,7 @@ def area_layer(source: Any, feature: Any, reading: Reading, keep_lines: bool = F
         keep_lines: Whether lines stay lines, beside the polygons. Otherwise lines are read only
             where no polygon is chosen, and each is closed into an area.
     """
-    name, suffix = _split(os.fspath(source))
+    name, suffix = split_selector(os.fspath(source))
     notes: list[str] = []
     wanted = (
         list(feature) if isinstance(feature, list | tuple) else [feature] * (feature is not None)
@@ -63,15 +63,6 @@ def area_layer(source: Any, feature: Any, reading: Reading, keep_lines: bool = F
         geodesic={index for index, one in enumerate(kept.values()) if one.geodesic},
         unclosed=dict.fromkeys(np.flatnonzero(unclosed).tolist(), doubt),
     )
-
-
-def _split(source: str) -> tuple[str, list[str]]:
-    """The file and the selector, if any. Both may hold a # of their own."""
-    if "#" not in source or os.path.exists(source):
-        return source, []
-    marks = [place for place, letter in enumerate(source) if letter == "#"]
-    place = next((p for p in reversed(marks) if os.path.isfile(source[:p])), marks[-1])
-    return source[:place], [source[place + 1 :]]
 
 
 def _feature_shapes(

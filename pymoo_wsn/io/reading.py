@@ -1,5 +1,6 @@
 """What the user says about how to read a file, and how what was left out is listed."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +17,15 @@ class Reading:
     decimal: str | None = None
     where: Any = None
     skip_incomplete: bool = False
+
+
+def split_selector(source: str) -> tuple[str, list[str]]:
+    """The file and the selector, if any, of FILE#SELECTOR. Both may hold a # of their own."""
+    if "#" not in source or os.path.exists(source):
+        return source, []
+    marks = [place for place, letter in enumerate(source) if letter == "#"]
+    place = next((p for p in reversed(marks) if os.path.isfile(source[:p])), marks[-1])
+    return source[:place], [source[place + 1 :]]
 
 
 def switch(name: str, value: Any) -> bool:

@@ -5,7 +5,9 @@ import textwrap
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from pymoo_wsn.io.scenarios.scenario_file import SETTINGS
+from pymoo_wsn.io.scenarios import sensing_keys
+from pymoo_wsn.io.scenarios.scenario_file import setting_names
+from pymoo_wsn.sensing import registry
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,11 +28,8 @@ MEANINGS = {
     "union": "Whether polygons that lie on top of each other are joined into one field.",
     "obstacles": "Files or polygons to cut out of the field.",
     "preferred": "Areas that count more: files, or pairs of (file or polygon, weight).",
-    "sensing": 'The name of the sensing model; "disc" by default.',
+    "sensing": f"The sensing model, one of {', '.join(registry.NAMES)}. The first is the default.",
     "radius": "The sensing radius in metres: one number, or one per sensor.",
-    "uncertainty": "Half the width of the band in which probabilistic sensing fades, in metres.",
-    "threshold": "The chance of detection that counts as covered.",
-    **dict.fromkeys(("alpha1", "alpha2", "beta1", "beta2"), "As in `Probabilistic`."),
     "nodes": "A node file or a DataFrame.",
     "stationary": f"The sensors that stay: {_POSITIONS}.",
     "mobile": "The sensors that may move, in the same forms.",
@@ -66,17 +65,24 @@ class _Unchanged:
 UNCHANGED: Any = _Unchanged()
 
 
+def _meaning(name: str) -> str:
+    if models := sensing_keys.owners().get(name):
+        classes = " and ".join(f"`{registry.model_class(model).__name__}`" for model in models)
+        return f'As in {classes}. The text "none" stands for a value of None.'
+    return MEANINGS.get(name, "See docs/scenario-files.md.")
+
+
 def with_settings(default: Any) -> Callable[[Function], Function]:
     """Lists each setting in place of ``**overrides``, and of ``{settings}`` in the docstring."""
 
     def decorate(function: Function) -> Function:
         signature = inspect.signature(function)
         own = [one for one in signature.parameters.values() if one.kind is not one.VAR_KEYWORD]
-        names = [name for name in SETTINGS if name not in signature.parameters]
+        names = [name for name in setting_names() if name not in signature.parameters]
         kind = inspect.Parameter.KEYWORD_ONLY
         own += [inspect.Parameter(name, kind, default=default) for name in names]
         function.__signature__ = signature.replace(parameters=own)  # type: ignore[attr-defined]
-        lines = (f"{name}: {MEANINGS.get(name, 'See docs/scenario-files.md.')}" for name in names)
+        lines = (f"{name}: {_meaning(name)}" for name in names)
         arguments = "\n".join(textwrap.fill(line, 92, subsequent_indent="    ") for line in lines)
         function.__doc__ = (inspect.getdoc(function) or "").replace(
             "    {settings}", textwrap.indent(arguments, "    ")

@@ -9,19 +9,20 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_wsn.io.reading import split_selector
 from pymoo_wsn.io.scenarios import cases, catalog
 from pymoo_wsn.io.scenarios.keywords import UNCHANGED, with_settings
 from pymoo_wsn.io.scenarios.layout import Layout, Sensors
 from pymoo_wsn.io.scenarios.scenario_file import (
     EVENT_OPTIONS,
-    FADING,
     PROBLEM_OPTIONS,
     RADIO_COSTS,
     RELIABILITIES,
     overridden,
     read_scenario_file,
 )
-from pymoo_wsn.io.scenarios.site import SENSING_MODELS, Site, unused_ids
+from pymoo_wsn.io.scenarios.sensing_keys import sensing_model
+from pymoo_wsn.io.scenarios.site import Site, unused_ids
 from pymoo_wsn.io.text import recording
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.radio import Radio
@@ -37,7 +38,8 @@ def load_site(source: Any = None, *, add: int | None = None, **overrides: Any) -
     """Read a site as the command line does.
 
     The keywords override the settings of a scenario. One that is None counts as not given. A
-    message that names a flag, such as --skip-incomplete, means the keyword of that name.
+    message that names a flag, such as --skip-incomplete, means the keyword of that name. A file
+    with `[[cases]]` also takes the names of its own parameters.
 
     Args:
         source: A catalog name, a scenario TOML file, a node file, a DataFrame of nodes, or None.
@@ -66,7 +68,8 @@ def load_site(source: Any = None, *, add: int | None = None, **overrides: Any) -
 def get_problem(name: str | os.PathLike[str], seed: int | None = None, **overrides: Any) -> Any:
     """The pymoo problem of a catalog entry or a scenario file.
 
-    The keywords override the settings of the scenario, and None takes a setting away.
+    The keywords override the settings of the scenario, and None takes a setting away. A file with
+    `[[cases]]` also takes the names of its own parameters, such as `r` for "yoon-kim".
 
     Args:
         name: A catalog name, or the path of a scenario TOML file.
@@ -137,14 +140,18 @@ def _settings_of(source: Any) -> dict[str, Any]:
         path = entries[source]
     if path.suffix.lower() == ".toml":
         return read_scenario_file(path)
-    if not os.path.exists(path) and path.name == str(source) and not path.suffix[1:].isalpha():
+    if (
+        not os.path.exists(split_selector(str(path))[0])
+        and path.name == str(source)
+        and not path.suffix[1:].isalpha()
+    ):
         nearest = difflib.get_close_matches(path.name.lower(), entries, n=1)
         hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
         raise ValueError(
             f"{path.name!r} is neither a file nor a catalog name.{hint} "
             "`pymoo-wsn list` shows the catalog."
         )
-    return {"nodes": path}
+    return {"nodes": source}
 
 
 def _radii(settings: Settings, sensors: Sensors, new: int, notes: list[str]) -> checks.Floats:
@@ -211,19 +218,9 @@ def _check_reach(layout: Layout, sensors: Sensors, working: Any, max_move: Any) 
 
 
 def _sensing(settings: Settings, radii: checks.Floats) -> SensingModel:
-    model = settings.get("sensing", "disc")
-    kind = SENSING_MODELS[checks.choice("sensing model", model, SENSING_MODELS)]
-    fading = {name: settings[name] for name in FADING if name in settings}
-    if model == "probabilistic" and "uncertainty" not in fading:
-        raise ValueError("Probabilistic sensing needs an uncertainty; give it in metres.")
-    if model != "probabilistic" and fading:
-        raise ValueError(
-            f"{next(iter(fading))} belongs to probabilistic sensing, but the model is {model}; "
-            "choose that model or leave it out."
-        )
     if len(radii) == 0:
         raise ValueError("Every sensor has failed; give new ones with --add N.")
-    return kind(radii if np.ptp(radii) else float(radii[0]), **fading)
+    return sensing_model(settings, radii if np.ptp(radii) else float(radii[0]))
 
 
 def _degree(settings: Settings) -> int:

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from pymoo_wsn.io.fields import SIZE
+from pymoo_wsn.io.scenarios import sensing_keys
 from pymoo_wsn.io.text import read_text
 
 VERSION = 1
 
-FADING = ("uncertainty", "threshold", "alpha1", "alpha2", "beta1", "beta2")
 RELIABILITIES = ("sensor_reliability", "required_reliability")
 RADIO_COSTS = ("electronics", "amplifier", "exponent")
 PROBLEM_OPTIONS = ("objectives", "movement", "min_coverage", "connected", "grid")
@@ -25,19 +25,27 @@ def _same(*names: str) -> dict[str, str]:
 
 
 # For each table of the file, its keys and the setting that each one gives.
-TABLES = {
+_TABLES = {
     "": _same("description", "seed", "k", "max_move", "crs", *RELIABILITIES),
     "field": {"polygon": "field", "file": "field"}
     | _same("size", "width", "height", "feature", "union", "obstacles", "preferred"),
-    "sensing": {"model": "sensing"} | _same("radius", *FADING),
+    "sensing": {"model": "sensing"} | _same("radius"),
     "sensors": {"file": "nodes"}
     | _same("stationary", "mobile", "new", "failed", *TABLE_OPTIONS, *ROW_OPTIONS),
     "radio": {"range": "radio_range"} | _same("sink", *RADIO_COSTS),
     "problem": _same(*PROBLEM_OPTIONS),
     "events": {"positions": "events"} | _same(*EVENT_OPTIONS),
 }
-SETTINGS = tuple(dict.fromkeys(name for keys in TABLES.values() for name in keys.values()))
 _FILE_SETTINGS = ("field", "obstacles", "preferred", "nodes", "stationary", "mobile", "events")
+
+
+def _tables() -> dict[str, dict[str, str]]:
+    return _TABLES | {"sensing": _TABLES["sensing"] | _same(*sensing_keys.owners())}
+
+
+def setting_names() -> tuple[str, ...]:
+    """The name of every setting, those of the registered sensing models included."""
+    return tuple(dict.fromkeys(name for keys in _tables().values() for name in keys.values()))
 
 
 def read_scenario_file(path: Path) -> dict[str, Any]:
@@ -70,11 +78,11 @@ def anchored(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
 
 def overridden(settings: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """`settings` with `overrides`, less what those displace; None takes a setting away."""
+    known = setting_names()
     for name in overrides:
-        if name not in SETTINGS:
+        if name not in known:
             raise ValueError(
-                f"Unknown setting {name!r}.{_nearest(name, SETTINGS)} "
-                f"Choose from: {', '.join(SETTINGS)}."
+                f"Unknown setting {name!r}.{_nearest(name, known)} Choose from: {', '.join(known)}."
             )
     merged = dict(settings)
     given = {name for name, value in overrides.items() if value is not None}
@@ -89,8 +97,8 @@ def overridden(settings: Mapping[str, Any], overrides: Mapping[str, Any]) -> dic
         displaced += RELIABILITIES
     if given & set(RELIABILITIES):
         displaced += ["k"]
-    if "sensing" in given and overrides["sensing"] != "probabilistic":
-        displaced += FADING
+    if "sensing" in given:
+        displaced += sensing_keys.foreign_to(overrides["sensing"])
     merged = {name: value for name, value in merged.items() if name not in displaced}
     return {name: value for name, value in {**merged, **overrides}.items() if value is not None}
 
@@ -110,13 +118,13 @@ def _check_version(version: Any) -> None:
 def _flatten(document: dict[str, Any]) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     for name, content in document.items():
-        if not name or name not in TABLES:
+        if not name or name not in _TABLES:
             settings[_setting("", name)] = content
             continue
         if not isinstance(content, dict):
             raise ValueError(
                 f"{name} must be a table; write [{name}] and under it its keys: "
-                f"{', '.join(TABLES[name])}."
+                f"{', '.join(_tables()[name])}."
             )
         for key, value in content.items():
             setting = _setting(name, key)
@@ -127,10 +135,11 @@ def _flatten(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _setting(table: str, key: str) -> str:
-    known = list(TABLES[table]) + ([] if table else [name for name in TABLES if name])
-    if key in TABLES[table]:
-        return TABLES[table][key]
-    homes = [name for name, keys in TABLES.items() if key in keys]
+    tables = _tables()
+    known = list(tables[table]) + ([] if table else [name for name in tables if name])
+    if key in tables[table]:
+        return tables[table][key]
+    homes = [name for name, keys in tables.items() if key in keys]
     if key == "version" or homes == [""]:
         hint = " It belongs at the top, before any [table]."
     else:

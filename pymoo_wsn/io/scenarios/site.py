@@ -15,11 +15,6 @@ from pymoo_wsn.model.field import Field
 from pymoo_wsn.model.radio import Radio
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.sensing import stored as stored_sensing
-from pymoo_wsn.sensing.disc import Disc
-from pymoo_wsn.sensing.probabilistic import Probabilistic
-from pymoo_wsn.sensing.square import Square
-
-SENSING_MODELS = {"disc": Disc, "square": Square, "probabilistic": Probabilistic}
 
 
 @dataclass(frozen=True, eq=False)

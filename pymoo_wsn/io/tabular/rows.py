@@ -62,26 +62,30 @@ def _keep(table: Table, kept: list[int], why: str) -> None:
         table.rows, table.lines = [table.rows[r] for r in kept], [table.lines[r] for r in kept]
 
 
+def conditions_of(where: Any) -> list[str]:
+    """Any form of `where` as a list of COLUMN=VALUE."""
+    if not isinstance(where, Mapping):
+        return [] if where is None else list(where) if isinstance(where, list | tuple) else [where]
+    return [
+        f"{name}={values.text_of(value)}"
+        for name, wanted in where.items()
+        for value in (wanted if isinstance(wanted, list | tuple | set) else [wanted])
+    ]
+
+
 def _conditions(table: Table, where: Any) -> dict[int, list[Any]]:
-    if isinstance(where, Mapping):
-        pairs = list(where.items())
-    else:
-        pairs = []
-        for entry in [] if where is None else where if isinstance(where, list | tuple) else [where]:
-            name, equals, value = str(entry).partition("=")
-            if not (name and equals):
-                raise ValueError(f"--where is {entry!r}; give COLUMN=VALUE, such as site=North.")
-            pairs.append((name, value))
     conditions: dict[int, list[Any]] = {}
-    for name, wanted in pairs:
+    for entry in conditions_of(where):
+        name, equals, value = str(entry).partition("=")
+        if not (name and equals):
+            raise ValueError(f"--where is {entry!r}; give COLUMN=VALUE, such as site=North.")
         column = find_column(table, name)
         if column is None:
             raise ValueError(
                 f"--where names {name!r}, but {table.name} has no one such column; give a number "
                 f"from 1 to {table.width}{' or one of ' + table.labels() if table.header else ''}."
             )
-        several = isinstance(wanted, list | tuple | set)
-        conditions.setdefault(column, []).extend(wanted if several else [wanted])
+        conditions.setdefault(column, []).append(value)
     return conditions
 
 
