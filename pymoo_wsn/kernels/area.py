@@ -181,7 +181,7 @@ def area_rows(
 
 
 @kernel
-def sole_areas(
+def marginal_areas(
     outline: Outline, sensors: Sensors, k: int, x: Floats, who: int, spots: Floats, n_chords: int
 ) -> Floats:
     """The marginal gain of sensor `who` at each spot: the area that it would bring to k."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats
 from pymoo_wsn.kernels.jit import inner, kernel
-from pymoo_wsn.kernels.placement import Ground, allowed_for
+from pymoo_wsn.kernels.placement import Region, allowed_for
 
 _MEMORY = 8
 _SUFFICIENT_DECREASE = 1e-4  # Armijo's constant
@@ -63,7 +63,7 @@ def _add(target: Floats, factor: float, source: Floats) -> None:
 
 @inner
 def _along_edges(
-    ground: Ground, homes: Floats, reach: float, search: Search, x: Floats, gradient: Floats
+    region: Region, homes: Floats, reach: float, search: Search, x: Floats, gradient: Floats
 ) -> None:
     """Split the gradient into what a sensor can follow, and what an edge or its reach blocks."""
     free, blocked, probe = search.vectors[_NEW], search.vectors[_NORMAL], _PROBE * search.stride
@@ -72,7 +72,7 @@ def _along_edges(
         if gx != 0 or gy != 0:
             scale = probe / math.sqrt(gx * gx + gy * gy)
             px, py = x[2 * i] - scale * gx, x[2 * i + 1] - scale * gy
-            qx, qy = allowed_for(ground, homes, reach, i, px, py)
+            qx, qy = allowed_for(region, homes, reach, i, px, py)
             if qx != px or qy != py:
                 gx, gy = (x[2 * i] - qx) / scale, (x[2 * i + 1] - qy) / scale
         free[2 * i], free[2 * i + 1] = gx, gy
@@ -134,7 +134,7 @@ def _choose_direction(search: Search) -> bool:
 
 @kernel
 def advance(
-    ground: Ground,
+    region: Region,
     homes: Floats,
     reach: float,
     search: Search,
@@ -148,7 +148,7 @@ def advance(
     for i in range(len(x)):
         slope += vectors[_GRADIENT, i] * (x[i] - vectors[_X, i])
     if value < numbers[_VALUE] + _SUFFICIENT_DECREASE * min(slope, 0.0):
-        _along_edges(ground, homes, reach, search, x, gradient)
+        _along_edges(region, homes, reach, search, x, gradient)
         if numbers[_VALUE] < np.inf:
             _remember(search, x)
         for i in range(len(x)):
@@ -174,5 +174,5 @@ def advance(
     for i in range(len(x) // 2):
         px = vectors[_X, 2 * i] + step * vectors[_DIRECTION, 2 * i]
         py = vectors[_X, 2 * i + 1] + step * vectors[_DIRECTION, 2 * i + 1]
-        trial[2 * i], trial[2 * i + 1] = allowed_for(ground, homes, reach, i, px, py)
+        trial[2 * i], trial[2 * i + 1] = allowed_for(region, homes, reach, i, px, py)
     return False, trial

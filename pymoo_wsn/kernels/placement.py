@@ -18,7 +18,7 @@ from pymoo_wsn.kernels.jit import inlined, inner, kernel
 from pymoo_wsn.kernels.outline import Outline, cells_around, chord, weight_at
 
 
-class Ground(NamedTuple):
+class Region(NamedTuple):
     """A field, as far as standing in it goes."""
 
     outline: Outline
@@ -69,103 +69,103 @@ def _nearest_on_edges(
 
 
 @inlined
-def _distance_outside(ground: Ground, x: float, y: float) -> float:
-    if ground.is_box:
-        dx = max(ground.left - x, x - ground.right, 0.0)
-        dy = max(ground.bottom - y, y - ground.top, 0.0)
+def _distance_outside(region: Region, x: float, y: float) -> float:
+    if region.is_box:
+        dx = max(region.left - x, x - region.right, 0.0)
+        dy = max(region.bottom - y, y - region.top, 0.0)
         return math.sqrt(dx * dx + dy * dy)
-    x, y = x - ground.left, y - ground.bottom
-    if weight_at(ground.outline, x, y) > 0.5:
+    x, y = x - region.left, y - region.bottom
+    if weight_at(region.outline, x, y) > 0.5:
         return 0.0
-    distance, _, _, _ = _nearest_on_edges(ground.outline, x, y, x, y, np.inf)
+    distance, _, _, _ = _nearest_on_edges(region.outline, x, y, x, y, np.inf)
     return distance
 
 
 @inner
-def _step_inside(ground: Ground, x: float, y: float, edge: int) -> tuple[float, float]:
+def _step_inside(region: Region, x: float, y: float, edge: int) -> tuple[float, float]:
     """A point just inside the field, beside (x, y) on `edge`; infinite if the field is too thin."""
-    edges = ground.outline.edges
+    edges = region.outline.edges
     along = math.atan2(edges[edge, Y1] - edges[edge, Y0], edges[edge, X1] - edges[edge, X0])
     # Square to the edge first; in a sharp corner, ever closer to either way along it.
     for attempt in range(24):
         turn = math.pi / 2 ** (attempt // 2 + 1)
         angle = along + (turn if attempt % 2 else math.pi - turn)
-        step = ground.margin / math.sin(turn)
+        step = region.margin / math.sin(turn)
         px, py = x + step * math.cos(angle), y + step * math.sin(angle)
-        if weight_at(ground.outline, px, py) > 0.5:
-            clearance, _, _, _ = _nearest_on_edges(ground.outline, px, py, px, py, np.inf)
-            if clearance > ground.margin / 2:
+        if weight_at(region.outline, px, py) > 0.5:
+            clearance, _, _, _ = _nearest_on_edges(region.outline, px, py, px, py, np.inf)
+            if clearance > region.margin / 2:
                 return px, py
     return np.inf, np.inf
 
 
 @inner
 def _nearest_allowed(
-    ground: Ground, x: float, y: float, home_x: float, home_y: float, reach: float
+    region: Region, x: float, y: float, home_x: float, home_y: float, reach: float
 ) -> tuple[float, float]:
     """The point nearest (x, y) that is in the field and within `reach` of home.
 
     If there is none, it is the field's nearest point to home.
     """
     px, py = x, y
-    if ground.is_box:
-        px, py = min(max(x, ground.left), ground.right), min(max(y, ground.bottom), ground.top)
-    safe_reach = max(reach - 4 * ground.margin, 0.0)
+    if region.is_box:
+        px, py = min(max(x, region.left), region.right), min(max(y, region.bottom), region.top)
+    safe_reach = max(reach - 4 * region.margin, 0.0)
     if (px - home_x) ** 2 + (py - home_y) ** 2 > reach * reach:
         shrink = safe_reach / math.sqrt((x - home_x) ** 2 + (y - home_y) ** 2)
         px, py = home_x + shrink * (x - home_x), home_y + shrink * (y - home_y)
-    if _distance_outside(ground, px, py) == 0:
+    if _distance_outside(region, px, py) == 0:
         return px, py
-    outline, left, bottom = ground.outline, ground.left, ground.bottom
+    outline, left, bottom = region.outline, region.left, region.bottom
     from_x, from_y = home_x - left, home_y - bottom
     _, px, py, edge = _nearest_on_edges(outline, x - left, y - bottom, from_x, from_y, safe_reach)
     if edge < 0:  # The field is only just within reach, or not at all.
         _, px, py, edge = _nearest_on_edges(outline, from_x, from_y, from_x, from_y, np.inf)
-    inside_x, inside_y = (px, py) if ground.is_box else _step_inside(ground, px, py, edge)
-    out_of_reach = (px - from_x) ** 2 + (py - from_y) ** 2 > (reach + ground.margin / 2) ** 2
+    inside_x, inside_y = (px, py) if region.is_box else _step_inside(region, px, py, edge)
+    out_of_reach = (px - from_x) ** 2 + (py - from_y) ** 2 > (reach + region.margin / 2) ** 2
     px, py = px + left, py + bottom
     limit = np.inf if out_of_reach else reach * reach
     if (inside_x - from_x) ** 2 + (inside_y - from_y) ** 2 < limit:
         px, py = inside_x + left, inside_y + bottom
-    elif (px - x) ** 2 + (py - y) ** 2 < (ground.margin / 2) ** 2:
+    elif (px - x) ** 2 + (py - y) ** 2 < (region.margin / 2) ** 2:
         px, py = x, y  # It has to stay on the edge, and is there already.
     if not out_of_reach:  # Rounding must not take it past the problem's bounds.
         px = min(max(px, home_x - reach), home_x + reach)
         py = min(max(py, home_y - reach), home_y + reach)
-    return min(max(px, ground.left), ground.right), min(max(py, ground.bottom), ground.top)
+    return min(max(px, region.left), region.right), min(max(py, region.bottom), region.top)
 
 
 @inlined
 def allowed_for(
-    ground: Ground, homes: Floats, reach: float, sensor: int, x: float, y: float
+    region: Region, homes: Floats, reach: float, sensor: int, x: float, y: float
 ) -> tuple[float, float]:
     """The nearest point to (x, y) that a sensor may take. Only the first sensors have homes."""
     if sensor < len(homes):
-        return _nearest_allowed(ground, x, y, homes[sensor, X], homes[sensor, Y], reach)
-    return _nearest_allowed(ground, x, y, x, y, np.inf)
+        return _nearest_allowed(region, x, y, homes[sensor, X], homes[sensor, Y], reach)
+    return _nearest_allowed(region, x, y, x, y, np.inf)
 
 
 @kernel
-def repair_rows(ground: Ground, homes: Floats, reach: float, population: Floats) -> Floats:
+def repair_rows(region: Region, homes: Floats, reach: float, population: Floats) -> Floats:
     """The population with each sensor at its nearest allowed point."""
     out = np.empty_like(population)
     for row in range(len(population)):
         for i in range(population.shape[1] // 2):
             x, y = allowed_for(
-                ground, homes, reach, i, population[row, 2 * i + X], population[row, 2 * i + Y]
+                region, homes, reach, i, population[row, 2 * i + X], population[row, 2 * i + Y]
             )
             out[row, 2 * i + X], out[row, 2 * i + Y] = x, y
     return out
 
 
 @kernel
-def outside_rows(ground: Ground, population: Floats) -> Floats:
+def outside_rows(region: Region, population: Floats) -> Floats:
     """For each row, the summed distance by which its sensors miss the field."""
     out = np.zeros(len(population))
     for row in range(len(population)):
         for i in range(population.shape[1] // 2):
             distance = _distance_outside(
-                ground, population[row, 2 * i + X], population[row, 2 * i + Y]
+                region, population[row, 2 * i + X], population[row, 2 * i + Y]
             )
-            out[row] += max(distance - ground.margin, 0.0)
+            out[row] += max(distance - region.margin, 0.0)
     return out

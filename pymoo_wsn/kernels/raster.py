@@ -152,7 +152,7 @@ def raster_rows(raster: Raster, sensors: Sensors, population: Floats) -> Floats:
 
 
 @kernel
-def sole_cells(raster: Raster, sensors: Sensors, x: Floats, who: int, spots: Floats) -> Floats:
+def marginal_cells(raster: Raster, sensors: Sensors, x: Floats, who: int, spots: Floats) -> Floats:
     """The marginal gain of sensor `who` at each spot: the weighted cells it would bring to k."""
     k, fixed = len(raster.planes), len(sensors.fixed)
     first, stop, bottom, top = raster.planes.shape[1], 0, raster.planes.shape[2], 0

@@ -10,7 +10,7 @@ import shapely
 from shapely.affinity import translate
 
 from pymoo_wsn.metrics.cells import CellCoverage
-from pymoo_wsn.metrics.coverage import judge_metric
+from pymoo_wsn.metrics.coverage import reference_metric
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.field import Field
@@ -24,7 +24,7 @@ _MOST_OVERLAP = 100
 _MOST_CELLS = 10_000_000
 _MOST_POLYGONS = 2000
 _ARC_SEGMENTS = 16
-# Divides the steps of the judge's own table, so each step here lies above that table.
+# Divides the steps of the reference's own table, so each step here lies above that table.
 _FADE_STEPS = 256
 
 
@@ -51,8 +51,8 @@ def coverage_bound(scenario: Scenario, grid: float | None = None) -> float:
         raise ValueError(
             f"scenario is a {type(scenario).__name__}; give a Scenario, such as problem.scenario."
         )
-    judge = judge_metric(scenario, grid if grid is None else checks.positive("grid", grid))
-    bound = _cell_bound(judge) if isinstance(judge, CellCoverage) else _area_bound(scenario)
+    reference = reference_metric(scenario, grid if grid is None else checks.positive("grid", grid))
+    bound = _cell_bound(reference) if isinstance(reference, CellCoverage) else _area_bound(scenario)
     return min(float(bound) + _ROUNDING, 1.0)
 
 
@@ -128,12 +128,12 @@ def _share(field: Field, sensing: SensingModel, points: Floats, radii: Floats, k
     if k <= 0 or k > len(points):
         return float(k <= 0)
     standing = Scenario(field, sensing.with_radius(radii), stationary=points, k=k)
-    return judge_metric(standing).values([])[0]
+    return reference_metric(standing).values([])[0]
 
 
-def _cell_bound(judge: CellCoverage) -> float:
-    """The same reckoning on the judge's cells, where a covered cell's shares add up to 1."""
-    scenario, spacing = judge.scenario, judge.spacing
+def _cell_bound(reference: CellCoverage) -> float:
+    """The same reckoning on the reference's cells, where a covered cell's shares add up to 1."""
+    scenario, spacing = reference.scenario, reference.spacing
     fixed, (_, table_of, inner, outer) = len(scenario.stationary), scenario.profile
     shares, along = _share_steps(scenario), np.linspace(0, 1, _FADE_STEPS + 1)
     supplies = np.zeros(scenario.n_sensors)
@@ -141,34 +141,34 @@ def _cell_bound(judge: CellCoverage) -> float:
         # The cells whose centres lie in a disc fit in one that is half a diagonal larger.
         edges = inner + step * (outer - inner) + spacing / np.sqrt(2)
         supplies += drops[table_of] * np.pi * (edges / spacing) ** 2
-    if judge.rows * judge.columns > _MOST_CELLS:
-        heaviest = 1 + max([0, *judge.layer_weights[1:]])
-        return heaviest * np.sum(supplies) / judge.whole
+    if reference.rows * reference.columns > _MOST_CELLS:
+        heaviest = 1 + max([0, *reference.layer_weights[1:]])
+        return heaviest * np.sum(supplies) / reference.whole
 
     count = _tethered(scenario)
-    has = np.zeros((judge.rows, judge.columns))
+    has = np.zeros((reference.rows, reference.columns))
     may_get = np.zeros_like(has)
     points, moves = _moves(scenario, count)
     for sensor, point in enumerate(points - scenario.field.bounds[:2]):
         extent = outer[sensor] + moves[sensor]
-        columns, dx = _window(point[0], extent, spacing, judge.columns)
-        rows, dy = _window(point[1], extent, spacing, judge.rows)
+        columns, dx = _window(point[0], extent, spacing, reference.columns)
+        rows, dy = _window(point[1], extent, spacing, reference.rows)
         nearest = np.hypot(dx, dy[:, None]) - moves[sensor] - _ROUNDING * extent
         steps = np.searchsorted(inner[sensor] + along * (outer[sensor] - inner[sensor]), nearest)
         (has if sensor < fixed else may_get)[rows, columns] += shares[table_of[sensor], steps]
-    weights = judge.cell_weights()
+    weights = reference.cell_weights()
     lacking = 1 - _ROUNDING - has
     within_reach = may_get + (scenario.n_sensors - count) * shares.max()
     if scenario.sensing.threshold is None:  # A part of what a cell lacks counts too.
         gainable = np.clip(lacking, 0, within_reach)
         worth = weights * gainable
         bought = _knapsack(worth[worth > 0], gainable[worth > 0], supplies[fixed:].sum())
-        return (np.sum(weights * np.minimum(has, 1)) + bought) / judge.whole
+        return (np.sum(weights * np.minimum(has, 1)) + bought) / reference.whole
     possible = (weights > 0) & (lacking <= within_reach)
     # Paid for by all free sensors; and by the roaming alone, with the tethered's reach for free.
     purses = ((lacking, supplies[fixed:]), (lacking - may_get, supplies[count:]))
     bounds = (_knapsack(weights[possible], cost[possible], purse.sum()) for cost, purse in purses)
-    return min(bounds) / judge.whole
+    return min(bounds) / reference.whole
 
 
 def _share_steps(scenario: Scenario) -> Floats:

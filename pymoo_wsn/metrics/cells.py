@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pymoo_wsn.kernels import detection, raster
 from pymoo_wsn.metrics.arrays import edges_of, rows_of
-from pymoo_wsn.metrics.exact import Coverage
+from pymoo_wsn.metrics.base import Coverage
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.profile import Profile
 from pymoo_wsn.model.scenario import Scenario
@@ -103,8 +103,8 @@ class RasterCoverage(CellCoverage):
     def _totals(self, rows: Floats) -> Floats:
         return raster.raster_rows(self.raster, self.sensors, rows)
 
-    def _sole(self, x: Floats, who: int, spots: Floats) -> Floats:
-        return raster.sole_cells(self.raster, self.sensors, x, who, spots)
+    def _marginal(self, x: Floats, who: int, spots: Floats) -> Floats:
+        return raster.marginal_cells(self.raster, self.sensors, x, who, spots)
 
 
 class DetectedCoverage(CellCoverage):
@@ -138,7 +138,7 @@ class DetectedCoverage(CellCoverage):
     def _totals(self, rows: Floats) -> Floats:
         return detection.detection_rows(self.grid, self.sensors, self.allowed_miss, rows)
 
-    def _sole(self, x: Floats, who: int, spots: Floats) -> Floats:
+    def _marginal(self, x: Floats, who: int, spots: Floats) -> Floats:
         return detection.detection_gains(self.grid, self.sensors, self.allowed_miss, x, who, spots)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pymoo_wsn.metrics.base import Coverage
 from pymoo_wsn.metrics.cells import (
     CellCoverage,
     DetectedCoverage,
@@ -12,13 +13,12 @@ from pymoo_wsn.metrics.cells import (
     finest_radius,
     fitted_spacing,
 )
-from pymoo_wsn.metrics.exact import Coverage
 from pymoo_wsn.metrics.soft import SoftCoverage
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.scenario import Scenario
 
 CELLS_PER_RADIUS = 8
-JUDGE_FINER = 4
+REFERENCE_FINER = 4
 
 
 def coverage_metric(scenario: Scenario, grid: float | None = None) -> Coverage:
@@ -29,12 +29,14 @@ def coverage_metric(scenario: Scenario, grid: float | None = None) -> Coverage:
     return exact or _on_cells(scenario, fitted_spacing(scenario, CELLS_PER_RADIUS))
 
 
-def judge_metric(scenario: Scenario, grid: float | None = None) -> Coverage:
+def reference_metric(scenario: Scenario, grid: float | None = None) -> Coverage:
     """Exact where the model allows; else on a raster well finer than the default and `grid`."""
     if exact := scenario.sensing.exact_coverage(scenario):
         return exact
     asked = 0.0 if grid is None else finest_radius(scenario) / grid
-    return _on_cells(scenario, fitted_spacing(scenario, JUDGE_FINER * max(CELLS_PER_RADIUS, asked)))
+    return _on_cells(
+        scenario, fitted_spacing(scenario, REFERENCE_FINER * max(CELLS_PER_RADIUS, asked))
+    )
 
 
 def surrogate_metric(scenario: Scenario) -> Coverage | SoftCoverage:

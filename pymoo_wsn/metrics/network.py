@@ -126,11 +126,25 @@ class Network(checks.Immutable):
 
 
 def routing_graph(scenario: Scenario, x: ArrayLike | None = None) -> "nx.DiGraph":
-    """The cheapest-path tree of a solution `x`, or of the start layout.
+    """The tree of cheapest paths to the sink.
 
-    Nodes are the sensors' numbers and ``"sink"``, each with a `pos`. An edge leads from a sensor to
-    its next hop, with `length` (m), `cost` (J/bit) and `load` (paths carried). A sensor that the
-    range cuts off has no edge.
+    Args:
+        scenario: It needs a radio with a sink.
+        x: One solution, such as a row of `res.X`. The default is the start layout.
+
+    Returns:
+        A graph whose nodes are the sensors' numbers and ``"sink"``, each with a `pos` in metres.
+        An edge leads from a sensor to its next hop, and has a `length` (m), a `cost` (J/bit) and a
+        `load` (the paths that it carries). A sensor that is cut off has no edge.
+
+    Raises:
+        ValueError: If there is no sink, `x` has the wrong length, or new sensors have no `x`.
+
+    Example:
+        >>> field, radio = wsn.Field.rectangle(100, 10), wsn.Radio(sink=(0, 0))
+        >>> scenario = wsn.Scenario(field, wsn.Disc(5), [(40, 0), (80, 0)], radio=radio)
+        >>> list(wsn.routing_graph(scenario).edges(data="load"))
+        [(0, 'sink', 2), (1, 0, 1)]
     """
     import networkx as nx
 

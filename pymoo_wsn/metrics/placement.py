@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from pymoo_wsn.kernels.outline import build_outline
-from pymoo_wsn.kernels.placement import Ground, outside_rows, repair_rows
+from pymoo_wsn.kernels.placement import Region, outside_rows, repair_rows
 from pymoo_wsn.metrics.arrays import edges_of
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
@@ -27,20 +27,20 @@ class Placement(checks.Immutable):
         margin = 64 * math.ulp(max(map(abs, field.bounds)))
         self.allowed_reach = self.reach * (1 + 1e-12) + 4 * margin  # with room for rounding
         outline = build_outline(edges_of(field.polygon, field.bounds))
-        self.ground = Ground(outline, margin, field.is_rectangle, *field.bounds)
+        self.region = Region(outline, margin, field.is_rectangle, *field.bounds)
 
     def repair(self, rows: Floats) -> Floats:
         """`rows` with each sensor at the nearest point it may take."""
-        return repair_rows(self.ground, self.homes, self.reach, rows)
+        return repair_rows(self.region, self.homes, self.reach, rows)
 
     def repair_points(self, sensor: int, points: Floats) -> Floats:
         """(c, 2) points, each moved to the nearest that free sensor `sensor` may take."""
         points = np.array(points, dtype=float, order="C")
-        return repair_rows(self.ground, self.homes[sensor : sensor + 1], self.reach, points)
+        return repair_rows(self.region, self.homes[sensor : sensor + 1], self.reach, points)
 
     def outside(self, rows: Floats) -> Floats:
         """(n,) summed metres by which the sensors miss the field."""
-        return outside_rows(self.ground, rows)
+        return outside_rows(self.region, rows)
 
     def random_points(self, count: int, rng: np.random.Generator) -> Floats:
         """(count, 2) points, uniform in the field."""

@@ -9,7 +9,7 @@ from pymoo_wsn.kernels.columns import WEIGHT, X0, X1, Y0, Y1
 from pymoo_wsn.kernels.outline import Outline, build_outline
 from pymoo_wsn.kernels.squares import square_areas, square_gains
 from pymoo_wsn.metrics.arrays import weighted_outline
-from pymoo_wsn.metrics.exact import Coverage
+from pymoo_wsn.metrics.base import Coverage
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
 
@@ -56,7 +56,7 @@ class SquareCoverage(Coverage):
                 return np.where(areas > self._full, self.whole, areas), by_y
             self._chords *= 4
 
-    def _sole(self, x: Floats, who: int, spots: Floats) -> Floats:
+    def _marginal(self, x: Floats, who: int, spots: Floats) -> Floats:
         while True:
             gains = square_gains(
                 self.outline, self.sensors, self.scenario.k, x, who, spots, self._chords

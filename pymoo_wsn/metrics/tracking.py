@@ -42,16 +42,27 @@ def track_target(
     Args:
         scenario: It needs a radio with a sink.
         x: One solution; by default the mobile sensors stay where they are.
-        duration, period: In seconds.
+        duration: How long the target moves, in seconds.
+        period: The seconds between two reports.
+        packet_bytes: The size of one report.
         speed: Of the target in m/s; by default a third of the mean sensing radius a second.
-        path: (n, 2) positions of the target, one a period, in place of the random walk; then
+        path: (n, 2) positions of the target, one per period, in place of the random walk; then
             `duration`, `speed` and `seed` play no part.
         seed: Of the random walk. It does not depend on `x`, so deployments can be compared.
 
     Returns:
-        A row a sample: `time` (s), the target's `x` and `y`, the `sensor` that reports (in scenario
-        order), `delivered` (False, at no cost, if that sensor has no path to the sink) and
-        `energy`, the joules spent so far.
+        One row per sample: `time` (s), the target's `x` and `y`, the `sensor` that reports (in
+        scenario order), `delivered` (False, at no cost, if that sensor has no path to the sink)
+        and `energy`, the joules spent so far.
+
+    Raises:
+        ValueError: If there is no sink, new sensors have no `x`, or a number is out of range.
+
+    Example:
+        >>> field, radio = wsn.Field.rectangle(100, 10), wsn.Radio(sink=(0, 0))
+        >>> scenario = wsn.Scenario(field, wsn.Disc(5), [(40, 0), (80, 0)], radio=radio)
+        >>> wsn.track_target(scenario, path=[(30, 5), (70, 5)]).sensor.tolist()
+        [0, 1]
     """
     import pandas as pd
     from scipy.spatial import KDTree

@@ -9,6 +9,20 @@ def coverage_degree(sensor_reliability: float, required_reliability: float) -> i
     """The smallest k with ``1 - (1 - sensor_reliability)**k >= required_reliability``.
 
     This is eq. 9 of Wang, Ma, Wang and Bi (2007), rounded up.
+
+    Args:
+        sensor_reliability: The chance that one sensor works, above 0 and at most 1.
+        required_reliability: The chance wanted that at least one of a point's sensors works.
+
+    Returns:
+        The `k` to give to a `Scenario`.
+
+    Raises:
+        ValueError: If a chance is outside (0, 1], or no number of sensors reaches it.
+
+    Example:
+        >>> wsn.coverage_degree(0.9, 0.999)
+        3
     """
     sensor = checks.positive("sensor_reliability", sensor_reliability, 1)
     required = checks.positive("required_reliability", required_reliability, 1)

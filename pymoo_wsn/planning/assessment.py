@@ -10,7 +10,7 @@ from pymoo_wsn.io.results.record import DETAILS
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.bound import coverage_bound
 from pymoo_wsn.metrics.cells import CellCoverage
-from pymoo_wsn.metrics.coverage import judge_metric
+from pymoo_wsn.metrics.coverage import reference_metric
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.planning.result import Result
 from pymoo_wsn.planning.sizing import Sizing
@@ -39,7 +39,9 @@ def assess_site(site: Site) -> Facts:
     if placed < scenario.k:
         return facts
     standing = site.with_new(0)
-    facts["coverage_exact"] = not isinstance(judge_metric(standing.scenario, grid), CellCoverage)
+    facts["coverage_exact"] = not isinstance(
+        reference_metric(standing.scenario, grid), CellCoverage
+    )
     measures = measure(standing.scenario, now, grid=grid).drop(columns="movement", errors="ignore")
     measures = without_penalties(measures, ["energy"], standing.scenario, now)
     return facts | _plain(measures.iloc[0]) | _network(standing, now)

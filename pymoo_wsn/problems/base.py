@@ -64,7 +64,14 @@ class SensorProblem(Problem):
         return self._start.copy()
 
     def repair(self, X: ArrayLike) -> Floats:
-        """A copy of `X` with each sensor at the nearest point in the field within `max_move`."""
+        """Put each sensor at the nearest point that is in the field and within `max_move`.
+
+        Args:
+            X: One solution, or (n, n_var) of them.
+
+        Returns:
+            A repaired copy of the same shape.
+        """
         return self.placement.repair(rows_of(X, self.scenario)).reshape(np.shape(X))
 
     def repair_points(self, sensor: int, points: Floats) -> Floats:
@@ -97,7 +104,7 @@ class SensorProblem(Problem):
         return _as_columns(F, len(rows), self.n_obj), _as_columns(G, len(rows), self.n_ieq_constr)
 
     def judge(self, X: ArrayLike) -> Floats:
-        """`F` as the most exact scoring that there is gives it."""
+        """(n, n_obj) `F` of `X` by the reference scoring, which an optimiser cannot overfit."""
         return self.score(X)[0]
 
     @cached_property

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from pymoo_wsn.metrics.coverage import coverage_metric, judge_metric, surrogate_metric
-from pymoo_wsn.metrics.exact import Coverage
+from pymoo_wsn.metrics.base import Coverage
+from pymoo_wsn.metrics.coverage import coverage_metric, reference_metric, surrogate_metric
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.quantity import Quantity
@@ -25,12 +25,12 @@ class CoverageTerm(BuiltIn):
         self.metric = coverage_metric(scenario, options.grid)
 
     @cached_property
-    def judge(self) -> Coverage:
+    def reference(self) -> Coverage:
         """Coverage that an optimiser cannot have overfitted."""
-        return self.metric if self.metric.is_exact else judge_metric(self.scenario, self.grid)
+        return self.metric if self.metric.is_exact else reference_metric(self.scenario, self.grid)
 
     def values(self, rows: Floats, exact: bool = False) -> Floats:
-        return (self.judge if exact else self.metric).values(rows)
+        return (self.reference if exact else self.metric).values(rows)
 
     def smooth(self) -> Smooth:
         return _SmoothCoverage(self.metric)

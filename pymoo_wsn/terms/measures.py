@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, cast
 
 from numpy.typing import ArrayLike
 
-from pymoo_wsn.metrics.exact import Coverage
+from pymoo_wsn.metrics.base import Coverage
 from pymoo_wsn.metrics.movement import Movement
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.model import checks
@@ -43,9 +43,9 @@ class Metrics(checks.Immutable):
         return Network(self.scenario)
 
     @property
-    def judge(self) -> Coverage:
+    def reference(self) -> Coverage:
         """Coverage that an optimiser cannot have overfitted."""
-        return self.coverage_term.judge
+        return self.coverage_term.reference
 
     def term(self, name: str) -> Term:
         """The built-in objective `name`; one that is unknown or does not apply is refused."""

@@ -7,7 +7,7 @@ from pymoo.optimize import minimize
 
 import pymoo_wsn as wsn
 from pymoo_wsn.algorithms.wang2007.force_field import ForceField, force_constants
-from pymoo_wsn.metrics.exact import Coverage
+from pymoo_wsn.metrics.base import Coverage
 
 START = np.random.default_rng(0).random((8, 2)) * 20 + 10
 

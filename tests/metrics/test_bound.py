@@ -28,7 +28,7 @@ MODELS = [
 
 def climbed(problem, rng):
     """The judged coverage after moving each sensor in turn to the best of many spots."""
-    judge, x = problem.metrics.judge, problem.start
+    judge, x = problem.metrics.reference, problem.start
     for sensor in [*range(problem.scenario.n_free)] * 2:
         spots = problem.repair_points(sensor, problem.random_points(30, rng))
         gains = judge.gains(x, sensor, spots)

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pymoo_wsn import Disc, Field, Probabilistic, Scenario, Square
-from pymoo_wsn.metrics.coverage import coverage_metric, covered_cells, judge_metric
+from pymoo_wsn.metrics.coverage import coverage_metric, covered_cells, reference_metric
 
 seeded = settings(derandomize=True, deadline=None, max_examples=40)
 YARD = shapely.box(0.01, 0.01, 5.01, 5.01)
@@ -85,7 +85,9 @@ def test_the_judge_of_squares_is_exact():
     scenario = Scenario(Field(shapes.FLOWER), Square(1.3), new=12)
     squares = shapely.union_all(shapely.box(*(centres - 1.3).T, *(centres + 1.3).T))
     true = (squares & shapes.FLOWER).area / shapes.FLOWER.area
-    assert judge_metric(scenario, 1).values(centres.ravel())[0] == pytest.approx(true, abs=1e-12)
+    assert reference_metric(scenario, 1).values(centres.ravel())[0] == pytest.approx(
+        true, abs=1e-12
+    )
     assert abs(coverage_metric(scenario, 1).values(centres.ravel())[0] - true) > 3e-3
 
 

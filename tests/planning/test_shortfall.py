@@ -63,6 +63,6 @@ def test_a_request_that_only_the_raster_spoils_is_met_with_a_margin():
     options = {"objectives": ["movement"], "min_coverage": 0.09, "grid": 0.8}
     site = Site(scenario, options=options)
     first = SEARCH.run(site.problem(), Control(), "")
-    assert first.feasible and site.problem().metrics.judge.values(first.X).max() < 0.09
+    assert first.feasible and site.problem().metrics.reference.values(first.X).max() < 0.09
     result = make_plan(site, SEARCH, Control())
     assert result.met and result.front["coverage"].min() >= 0.09

@@ -116,9 +116,9 @@ def test_repair_when_max_move_only_just_reaches_the_field(polygon, shift):
         assert (X.clip(problem.xl, problem.xu) == X).all()
 
 
-def test_the_field_comes_before_a_leash_that_is_too_short():
+def test_the_field_comes_before_a_reach_that_is_too_short():
     placement = DeploymentProblem(scenario(shapes.RING)).placement
-    (point,) = repair_rows(placement.ground, np.array([[4.0, 5]]), 0.1, np.array([[9.0, 9]]))
+    (point,) = repair_rows(placement.region, np.array([[4.0, 5]]), 0.1, np.array([[9.0, 9]]))
     assert point == pytest.approx([3, 5])
     assert shapely.contains_xy(shapes.RING, *point)
 

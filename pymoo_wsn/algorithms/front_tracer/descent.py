@@ -102,7 +102,7 @@ class Descent:
     def allowed(self, x: Floats, goal: Scalarisation) -> Floats:
         placement = self.problem.placement
         reach = min(goal.reach, placement.reach)
-        return repair_rows(placement.ground, placement.homes, reach, x[None])[0]
+        return repair_rows(placement.region, placement.homes, reach, x[None])[0]
 
     def matched(self, x: Floats) -> Floats:
         return self.matcher(x) if self.matcher else x
@@ -124,7 +124,7 @@ class Descent:
 
     def _descend(self, at: Sample, goal: Scalarisation, tolerance: float, rival: float) -> Sample:
         placement, landscape = self.problem.placement, self.landscape
-        where = placement.ground, placement.homes, min(goal.reach, placement.reach)
+        where = placement.region, placement.homes, min(goal.reach, placement.reach)
         search = lbfgs.new_search(len(at.x), landscape.radius)
         trial, floor, revision = at, 0.0, landscape.revision
         merits: list[float] = []

@@ -21,7 +21,7 @@ _FEW = 4  # sensors in a gradient that makes a plane of the bundle
 _MOST_PLANES = 128
 _SOFTNESS = 0.015  # of a radius: how far apart two planes are when one begins to dominate
 _OVERSHOOT = 3  # times the softness: a plane this far above the true value no longer holds
-_DRIFT = 0.4  # of an estimated gradient's length: a larger correction calls for a new estimate
+_DRIFT = 3.0  # times an estimated gradient's length: a larger correction calls for a new estimate
 _STALE = 0.75  # of a radius: and so does a larger root-mean-square move
 
 

@@ -17,7 +17,7 @@ _AT_AN_END = 0.15
 _AT_AN_END_UNDER_A_FLOOR = 0.4  # The end that rests on min_coverage is what was asked for.
 _INTO_A_GAP = 0.25
 _UNPERTURBED = 0.25
-_POLISH_SURROGATE, _POLISH_ESTIMATE, _POLISH_UNKNOWN = 0.1, 0.15, 0.5
+_POLISH_SURROGATE, _POLISH_ESTIMATE, _POLISH_UNKNOWN = 0.1, 0.15, 0.75
 _RESTART_AT_THE_BEST = 0.3
 
 _COVERAGE_END_ODDS = 0.3  # under min_coverage, against 1 for the other objectives

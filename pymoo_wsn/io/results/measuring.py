@@ -23,7 +23,7 @@ def is_exact(problem: "SensorProblem") -> bool:
     """Whether the coverage that is reported is exact, and not counted on a raster."""
     from pymoo_wsn.metrics.cells import CellCoverage
 
-    return hasattr(problem, "events") or not isinstance(problem.metrics.judge, CellCoverage)
+    return hasattr(problem, "events") or not isinstance(problem.metrics.reference, CellCoverage)
 
 
 def cut_off(scenario: Scenario, X: ArrayLike) -> NDArray[np.bool_]:
