@@ -5,12 +5,13 @@ from .algorithms.jiang2008.dcc import DCC as DCC
 from .algorithms.kiani2023.bvfpso import BVFPSO as BVFPSO
 from .algorithms.kiani2023.fred import FRED as FRED
 from .algorithms.lloyd import Lloyd as Lloyd
+from .algorithms.penalty import PenalizedProblem as PenalizedProblem
 from .algorithms.registry import get_algorithm as get_algorithm
 from .algorithms.soleimanzadeh2010.dispatch import OptimalDispatch as OptimalDispatch
 from .algorithms.soleimanzadeh2010.kpso import KPSO as KPSO
-from .algorithms.soleimanzadeh2010.kpso import KVFPSO as KVFPSO
-from .algorithms.soleimanzadeh2010.kpso import KVFPSOLA as KVFPSOLA
-from .algorithms.soleimanzadeh2010.kpso import ImprovedKVFPSOLA as ImprovedKVFPSOLA
+from .algorithms.soleimanzadeh2010.kvfpso import KVFPSO as KVFPSO
+from .algorithms.soleimanzadeh2010.kvfpso import KVFPSOLA as KVFPSOLA
+from .algorithms.soleimanzadeh2010.kvfpso import ImprovedKVFPSOLA as ImprovedKVFPSOLA
 from .algorithms.wang2007.cpso import CPSO as CPSO
 from .algorithms.wang2007.cpso import VFCPSO as VFCPSO
 from .algorithms.wang2007.dpsosa import DPSOSA as DPSOSA

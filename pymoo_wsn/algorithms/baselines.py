@@ -8,7 +8,7 @@ import math
 from typing import Any
 
 import numpy as np
-from pymoo.algorithms.base.genetic import GeneticAlgorithm
+from numpy.typing import ArrayLike
 from pymoo.algorithms.moo import age2, moead, nsga2, nsga3, sms, spea2
 from pymoo.algorithms.soo.nonconvex import ga
 from pymoo.core.individual import Individual
@@ -16,124 +16,42 @@ from pymoo.core.population import Population
 from pymoo.core.survival import Survival
 from pymoo.decomposition.tchebicheff import Tchebicheff
 from pymoo.operators.selection.tournament import TournamentSelection
-from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.util.ref_dirs import get_reference_directions
 
-from pymoo_wsn.algorithms.core.archive import Archive, violation_of
-from pymoo_wsn.algorithms.core.budget import limits_of
-from pymoo_wsn.algorithms.core.knee import knee_of
-from pymoo_wsn.algorithms.core.output import FrontOutput
-from pymoo_wsn.algorithms.core.parameters import check_parameters, check_run_options
+from pymoo_wsn.algorithms.core.genetic import FITTED, Baseline
 from pymoo_wsn.algorithms.core.weighted import Weights, weights_for
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.operators.crossover import SensorCrossover
-from pymoo_wsn.operators.mutation import OneSensorMutation
 from pymoo_wsn.operators.repair import DeploymentRepair
-from pymoo_wsn.operators.sampling import StartSampling
-from pymoo_wsn.problems.base import SensorProblem
-
-DEFAULT_EVALUATIONS = 20_000
-MATCH_UP_TO = 100  # sensors; past that, matching every child takes most of a run's time
-
-
-class Baseline(GeneticAlgorithm):
-    """Goes before a pymoo algorithm among a class's bases, and takes its keywords.
-
-    Args:
-        archive_size: The most solutions in the returned front.
-        match: Whether the repair also matches starts to targets. By default it does where
-            movement is an objective and up to 100 sensors are free.
-    """
-
-    fewest_objectives = 2
-    pop_size: int
-    ref_dirs: Any
-    survival: Survival
-
-    def __init__(
-        self, pop_size: int = 100, archive_size: int = 200, match: bool | None = None, **kwargs: Any
-    ) -> None:
-        check_parameters(type(self), kwargs)
-        fitted = {
-            "sampling": StartSampling(),
-            "crossover": SensorCrossover(),
-            "mutation": OneSensorMutation(),
-            "repair": DeploymentRepair(bool(match)),
-            "output": FrontOutput(),
-        }
-        self._build(checks.whole("pop_size", pop_size, 2), fitted | kwargs)
-        self._chooses_match = match is None and "repair" not in kwargs
-        self.archive_size = checks.whole("archive_size", archive_size, 1)
-        # Some constructors overwrite it. pymoo's default also stops when a front stalls briefly.
-        self.termination = kwargs.get("termination") or MaximumFunctionCallTermination(
-            DEFAULT_EVALUATIONS
-        )
-
-    @property
-    def reported(self) -> Individual:
-        """The knee of the front."""
-        return self.opt[knee_of(self.problem, self.front.F)]
-
-    def statistics(self) -> dict[str, float]:
-        """A baseline has no figures of its own."""
-        return {}
-
-    def setup(
-        self, problem: Any, verbose: bool = False, progress: bool = False, **kwargs: Any
-    ) -> Any:
-        check_run_options(type(self), kwargs)
-        return super().setup(problem, verbose=verbose or self.verbose, progress=progress, **kwargs)
-
-    def infill(self) -> Population | None:
-        infills = super().infill()
-        left = limits_of(self.termination).evaluations - self.evaluator.n_eval
-        return infills if infills is None or left >= len(infills) else infills[: math.ceil(left)]
-
-    def advance(self, infills: Population | None = None, **kwargs: Any) -> Any:
-        if infills is not None:
-            X, F, G = infills.get("X", "F", "G")
-            self.front.add(X, F, violation_of(G), G)
-        # Ties make several of pymoo's normalisations divide by zero, which they then survive.
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return super().advance(infills, **kwargs)
-
-    def _build(self, pop_size: int, options: dict[str, Any]) -> None:
-        super().__init__(pop_size=pop_size, **options)
-
-    def _setup(self, problem: Any, **kwargs: Any) -> None:
-        name = type(self).__name__
-        if not isinstance(problem, SensorProblem):
-            raise ValueError(
-                f"This {name} moves sensors, so it needs a DeploymentProblem or an "
-                f"EventCoverageProblem; for a {type(problem).__name__}, use pymoo's own."
-            )
-        if problem.n_obj < self.fewest_objectives:
-            raise ValueError(f"{name} needs two objectives or more; for one, use 'ga' or 'nsga2'.")
-        checks.number(
-            "The budget of evaluations", min(limits_of(self.termination).evaluations, 1), 1
-        )
-        if self._chooses_match:
-            self.repair.match = (
-                "movement" in problem.objectives
-                and "battery" not in problem.constraints  # Unlike batteries cannot swap targets.
-                and problem.scenario.n_free <= MATCH_UP_TO
-            )
-        self.front = Archive(problem, self.archive_size)
-
-    def _set_optimum(self, **kwargs: Any) -> None:
-        front = self.front
-        self.opt = Population.new(X=front.X, F=front.F, G=front.G, H=np.empty((len(front), 0)))
 
 
 class NSGA2(Baseline, nsga2.NSGA2):
-    """NSGA-II."""
+    """NSGA-II.
+
+    Raises:
+        ValueError: If a parameter is unknown or out of range.
+
+    Example:
+        >>> algorithm = wsn.get_algorithm("nsga2", pop_size=20)
+        >>> minimize(wsn.get_problem("relocation"), algorithm, ("n_gen", 1), seed=1).F.shape[1]
+        2
+    """
 
     fewest_objectives = 1
 
 
 class SPEA2(Baseline, spea2.SPEA2):
-    """SPEA2."""
+    """SPEA2.
+
+    Raises:
+        ValueError: If a parameter is unknown or out of range.
+
+    Example:
+        >>> algorithm = wsn.get_algorithm("spea2", pop_size=20)
+        >>> minimize(wsn.get_problem("relocation"), algorithm, ("n_gen", 1), seed=1).F.shape[1]
+        2
+    """
 
     def _build(self, pop_size: int, options: dict[str, Any]) -> None:
         # pymoo's default survival is one shared object that remembers its last problem.
@@ -141,23 +59,78 @@ class SPEA2(Baseline, spea2.SPEA2):
 
 
 class SMSEMOA(Baseline, sms.SMSEMOA):
-    """SMS-EMOA."""
+    """SMS-EMOA.
+
+    Args:
+        normalize: Whether survival scales the objectives before it measures hypervolume.
+
+    Raises:
+        ValueError: If a parameter is unknown or out of range.
+
+    Example:
+        >>> algorithm = wsn.get_algorithm("sms-emoa", pop_size=20)
+        >>> minimize(wsn.get_problem("relocation"), algorithm, ("n_gen", 1), seed=1).F.shape[1]
+        2
+    """
+
+    def __init__(
+        self,
+        pop_size: int = 100,
+        archive_size: int = 200,
+        match: bool | None = None,
+        *,
+        normalize: bool = True,
+        **options: Any,
+    ) -> None:
+        super().__init__(pop_size, archive_size, match, normalize=normalize, **options)
 
     def _build(self, pop_size: int, options: dict[str, Any]) -> None:
         super()._build(pop_size, {"selection": TournamentSelection(_sms_tournament)} | options)
 
 
 class AGEMOEA2(Baseline, age2.AGEMOEA2):
-    """AGE-MOEA-II."""
+    """AGE-MOEA-II.
+
+    Raises:
+        ValueError: If a parameter is unknown or out of range.
+
+    Example:
+        >>> algorithm = wsn.get_algorithm("age-moea2", pop_size=20)
+        >>> algorithm.pop_size
+        20
+    """
 
 
 class NSGA3(Baseline, nsga3.NSGA3):
-    """NSGA-III, by default with as many even directions as `pop_size` allows."""
+    """NSGA-III.
+
+    Args:
+        ref_dirs: (w, n_obj) reference directions. By default there are as many even ones as
+            `pop_size` allows.
+
+    Raises:
+        ValueError: If a parameter is unknown or out of range.
+
+    Example:
+        >>> algorithm = wsn.get_algorithm("nsga3", pop_size=20)
+        >>> minimize(wsn.get_problem("relocation"), algorithm, ("n_gen", 1), seed=1).F.shape[1]
+        2
+    """
+
+    def __init__(
+        self,
+        pop_size: int = 100,
+        archive_size: int = 200,
+        match: bool | None = None,
+        *,
+        ref_dirs: ArrayLike | None = None,
+        **options: Any,
+    ) -> None:
+        super().__init__(pop_size, archive_size, match, ref_dirs=ref_dirs, **options)
 
     def _build(self, pop_size: int, options: dict[str, Any]) -> None:
         # pymoo's tournament breaks ties in violation without the seed.
         defaults = {
-            "ref_dirs": None,
             "survival": None,
             "selection": TournamentSelection(_least_violation),
         }
@@ -170,18 +143,49 @@ class NSGA3(Baseline, nsga3.NSGA3):
 
 
 class MOEAD(Baseline, moead.ParallelMOEAD):
-    """MOEA/D, a generation at a time, by default with even directions and Tchebycheff's norm.
+    """MOEA/D, which here makes a whole generation at a time.
 
     It has no notion of constraints, so it runs only where the repair satisfies them all.
+
+    Args:
+        ref_dirs: (w, n_obj) reference directions. By default there are as many even ones as
+            `pop_size` allows.
+        n_neighbors: The number of directions in a neighbourhood.
+        decomposition: A pymoo Decomposition; by default Tchebycheff's.
+        prob_neighbor_mating: The chance that both parents come from one neighbourhood.
+
+    Raises:
+        ValueError: If a parameter is unknown or out of range.
+
+    Example:
+        >>> algorithm = wsn.get_algorithm("moead", pop_size=20)
+        >>> minimize(wsn.get_problem("relocation"), algorithm, ("n_gen", 1), seed=1).F.shape[1]
+        2
     """
 
-    def __init__(self, **kwargs: Any) -> None:
-        # With two children a mating, pymoo hands them to other matings' neighbourhoods.
-        defaults = {
-            "crossover": SensorCrossover(1.0, n_offsprings=1),
-            "decomposition": Tchebicheff(),
-        }
-        super().__init__(**defaults | kwargs)
+    def __init__(
+        self,
+        *,
+        ref_dirs: ArrayLike | None = None,
+        n_neighbors: int = 20,
+        decomposition: Any = FITTED,
+        prob_neighbor_mating: float = 0.9,
+        **options: Any,
+    ) -> None:
+        if options.pop("eliminate_duplicates", FITTED) not in (FITTED, False):
+            raise ValueError(
+                "MOEA/D needs one child per direction; leave eliminate_duplicates out."
+            )
+        # With two children per mating, pymoo hands them to other matings' neighbourhoods.
+        if options.get("crossover", FITTED) is FITTED:
+            options["crossover"] = SensorCrossover(1.0, n_offsprings=1)
+        super().__init__(
+            ref_dirs=ref_dirs,
+            n_neighbors=checks.whole("n_neighbors", n_neighbors, 2),
+            decomposition=Tchebicheff() if decomposition in (FITTED, None) else decomposition,
+            prob_neighbor_mating=prob_neighbor_mating,
+            **options,
+        )
 
     def _build(self, pop_size: int, options: dict[str, Any]) -> None:
         moead.ParallelMOEAD.__init__(self, **options | {"ref_dirs": range(pop_size)})
@@ -201,21 +205,41 @@ class MOEAD(Baseline, moead.ParallelMOEAD):
         self.neighbors = gaps.argsort(axis=1, kind="stable")[:, : self.n_neighbors]
 
     def _advance(self, infills: Population, **kwargs: Any) -> None:
-        self.indices: Any = self.indices[: len(infills)]
-        super()._advance(infills, **kwargs)
+        if infills is not None:
+            self.indices: Any = self.indices[: len(infills)]
+            super()._advance(infills, **kwargs)
+
+    def _initialize_advance(self, infills: Population, **kwargs: Any) -> None:
+        super()._initialize_advance(infills, **kwargs)
+        if len(infills) != self.pop_size:  # A warm start, or a budget that ended within it.
+            F = infills.get("F")
+            best = [
+                self.decomposition.do(F, weights=w, ideal_point=self.ideal).argmin()
+                for w in self.ref_dirs
+            ]
+            self.pop = infills[best]
 
 
 class GA(Baseline, ga.GA):
     """The genetic algorithm, on a weighted sum of `F`.
 
     Args:
-        weights: One an objective, or a dict by name. The default is coverage alone.
+        weights: The weight of each objective in the fitness: a list, or a dict by name. The
+            default is coverage alone.
+
+    Raises:
+        ValueError: If a parameter is unknown or out of range.
+
+    Example:
+        >>> algorithm = wsn.get_algorithm("ga", pop_size=20)
+        >>> minimize(wsn.get_problem("relocation"), algorithm, ("n_gen", 1), seed=1).F.shape[1]
+        2
     """
 
     fewest_objectives = 1
 
-    def __init__(self, weights: Weights | None = None, **kwargs: Any) -> None:
-        super().__init__(**{"selection": TournamentSelection(_first_listed)} | kwargs)
+    def __init__(self, weights: Weights | None = None, **options: Any) -> None:
+        super().__init__(**{"selection": TournamentSelection(_first_listed)} | options)
         self.weights = weights
         self.advance_after_initial_infill = True
 

@@ -1,6 +1,6 @@
 """Lloyd's iteration: each sensor goes to the centroid of its Voronoi cell."""
 
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import shapely
@@ -8,11 +8,14 @@ from numpy.typing import NDArray
 from pymoo.termination.max_gen import MaximumGenerationTermination
 from scipy.spatial import KDTree
 
-from pymoo_wsn.algorithms.core.redeployment import Redeployment
+from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm
+from pymoo_wsn.algorithms.core.parameters import RunOptions
+from pymoo_wsn.algorithms.core.redeployment import first_layout
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.field import Field
 from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.operators.sampling import WarmStart
 
 Shapes = NDArray[np.object_]
 
@@ -55,35 +58,68 @@ def mass_and_moment(shapes: Shapes, field: Field) -> tuple[Floats, Floats]:
     return mass, moment
 
 
-class Lloyd(Redeployment):
+class Lloyd(ArchiveAlgorithm):
     """Moves each sensor towards the centroid of its Voronoi cell, clipped to the field.
 
     Preferred areas weigh on the centroid. It ends after 100 rounds, or when the sensors rest.
+    `reported` is the last layout.
 
     Args:
         step: The share of the way to the centroid that a sensor goes in a round. A smaller step
             leaves more layouts on the front.
         tolerance: The sensors rest when none moves farther than this many sensing radii.
+        sampling: A warm start: one layout (n_var,) or (n_free, 2) in metres, or a Sampling, to
+            begin from. Movement is still measured from the scenario's start.
+        archive_size: The most solutions in the returned front.
+
+    Attributes:
+        layout: (n_var,) where the sensors stand now, once the run has begun.
+
+    Raises:
+        ValueError: If a parameter is unknown or out of range.
 
     Example:
-        ``minimize(get_problem("bvfpso"), Lloyd(step=0.25), seed=1)``
+        >>> problem = wsn.get_problem("relocation")
+        >>> res = minimize(problem, wsn.Lloyd(step=0.5), ("n_gen", 5), seed=1)
+        >>> before, after = problem.measure([problem.start, res.algorithm.reported.X])["coverage"]
+        >>> after > before
+        True
     """
 
-    def __init__(self, step: float = 1.0, tolerance: float = 1e-3, **kwargs: Any) -> None:
-        super().__init__(**kwargs)
+    max_warm_layouts = 1
+
+    def __init__(
+        self,
+        step: float = 1.0,
+        tolerance: float = 1e-3,
+        *,
+        sampling: WarmStart | None = None,
+        archive_size: int = 200,
+        **options: Unpack[RunOptions],
+    ) -> None:
+        super().__init__(archive_size, **options)
+        self.sampling = sampling
         self.step = checks.positive("step", step, 1)
         self.tolerance = checks.number("tolerance", tolerance, 0)
 
     def _default_termination(self) -> MaximumGenerationTermination:
         return MaximumGenerationTermination(1 + ROUNDS)
 
+    def _start(self) -> None:
+        self.layout = first_layout(self.problem, self._warm_layouts(1), self.random_state)
+        self._evaluate(self.layout[None])
+
+    def _reported_x(self) -> Floats:
+        return self.layout
+
     def _step(self) -> None:
-        scenario, here = self.problem.scenario, self._x.reshape(-1, 2)
-        cells = voronoi_cells(scenario, self._x, self.random_state)
+        scenario, here = self.problem.scenario, self.layout.reshape(-1, 2)
+        cells = voronoi_cells(scenario, self.layout, self.random_state)
         mass, moment = mass_and_moment(cells, scenario.field)
         centroids = np.divide(moment, mass[:, None], out=here.copy(), where=mass[:, None] > 0)
-        self._move_to(self.problem.repair((here + self.step * (centroids - here)).ravel()))
+        self.layout = self.problem.repair((here + self.step * (centroids - here)).ravel())
+        self._evaluate(self.layout[None])
 
-        farthest = np.hypot(*(self._x.reshape(-1, 2) - here).T).max()
+        farthest = np.hypot(*(self.layout.reshape(-1, 2) - here).T).max()
         if farthest <= self.tolerance * scenario.radii.min():
             self._finish()

@@ -49,13 +49,13 @@ _ENTRIES = {
         "soleimanzadeh2010.kpso", "KPSO", f"Events: a swarm of mobile sensors {_EVENTS}"
     ),
     "kvfpso": _Entry(
-        "soleimanzadeh2010.kpso", "KVFPSO", f"Events: KPSO with a virtual force {_EVENTS}"
+        "soleimanzadeh2010.kvfpso", "KVFPSO", f"Events: KPSO with a virtual force {_EVENTS}"
     ),
     "kvfpso-la": _Entry(
-        "soleimanzadeh2010.kpso", "KVFPSOLA", f"Events: KVFPSO with an automaton {_EVENTS}"
+        "soleimanzadeh2010.kvfpso", "KVFPSOLA", f"Events: KVFPSO with an automaton {_EVENTS}"
     ),
     "improved-kvfpso-la": _Entry(
-        "soleimanzadeh2010.kpso",
+        "soleimanzadeh2010.kvfpso",
         "ImprovedKVFPSOLA",
         f"Events: moves only the sensors needed {_EVENTS}",
     ),
@@ -67,12 +67,16 @@ _ENTRIES = {
     "lloyd": _Entry("lloyd", "Lloyd", "Each sensor to the centroid of its Voronoi cell"),
     "weight-sweep": _Entry("weight_sweep", "WeightSweep", "A weighted algorithm across weights"),
     "nsga2": _Entry("baselines", "NSGA2", f"pymoo's NSGA-II {_FITTED}"),
+    "seeded-nsga2": _Entry(
+        "seeded_nsga2", "SeededNSGA2", "NSGA-II seeded between the start and Lloyd's layout"
+    ),
     "nsga3": _Entry("baselines", "NSGA3", f"pymoo's NSGA-III {_FITTED}"),
     "moead": _Entry("baselines", "MOEAD", f"pymoo's MOEA/D {_FITTED}"),
     "sms-emoa": _Entry("baselines", "SMSEMOA", f"pymoo's SMS-EMOA {_FITTED}"),
     "spea2": _Entry("baselines", "SPEA2", f"pymoo's SPEA2 {_FITTED}"),
     "age-moea2": _Entry("baselines", "AGEMOEA2", f"pymoo's AGE-MOEA-II {_FITTED}"),
     "ga": _Entry("baselines", "GA", f"pymoo's GA on a weighted sum, {_FITTED}"),
+    "cma-es": _Entry("cma_es", "CMAES", "CMA-ES on a weighted sum, with the deployment repair"),
 }
 
 
@@ -95,8 +99,20 @@ def canonical_name(name: str) -> str:
 def get_algorithm(name: str, **parameters: Any) -> "Algorithm":
     """A new algorithm or baseline, ready for pymoo's `minimize`.
 
+    Args:
+        name: A name that ``pymoo-wsn list`` prints, or a class name, in any case and punctuation.
+        **parameters: The keywords of that algorithm's constructor, which
+            ``help(type(wsn.get_algorithm(name)))`` describes.
+
+    Returns:
+        The algorithm, not yet set up.
+
+    Raises:
+        ValueError: If the name or a parameter is unknown, or a value is out of range.
+
     Example:
-        ``get_algorithm("nsga2", pop_size=50)``
+        >>> wsn.get_algorithm("NSGA-II", pop_size=50).pop_size
+        50
     """
     entry = _ENTRIES[canonical_name(name)]
     module = importlib.import_module(f"pymoo_wsn.algorithms.{entry.module}")

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,10 +14,12 @@ from pymoo.util.ref_dirs import get_reference_directions
 
 from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm
 from pymoo_wsn.algorithms.core.budget import Limits, limits_of
+from pymoo_wsn.algorithms.core.parameters import RunOptions
 from pymoo_wsn.algorithms.core.weighted import weights_for
 from pymoo_wsn.algorithms.registry import get_algorithm
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.operators.sampling import WarmStart
 from pymoo_wsn.problems.base import SensorProblem
 
 MAX_RUNS = 1000
@@ -26,7 +28,7 @@ MAX_RUNS = 1000
 class WeightSweep(ArchiveAlgorithm):
     """Runs a copy of a weighted algorithm for each of several weights, and merges their fronts.
 
-    The copies advance together, a generation at a time, and share the budget of evaluations or of
+    The copies advance together, one generation at a time, and share the budget of evaluations or of
     time evenly. With no budget, each runs to its own end.
 
     Args:
@@ -34,9 +36,17 @@ class WeightSweep(ArchiveAlgorithm):
         partitions: Steps from one objective to the next in pymoo's Das-Dennis directions. The
             default is 10 for two objectives (11 weights), and else 4 (15 for three).
         ref_dirs: (w, n_obj) weights to use instead.
+        sampling: A warm start for every copy, in place of the algorithm's own `sampling`.
+        archive_size: The most solutions in the returned front.
+
+    Raises:
+        ValueError: If `algorithm` takes no weights, or a parameter is unknown or out of range.
 
     Example:
-        ``minimize(problem, WeightSweep("bvfpso"), ("n_eval", 20_000)).algorithm.front_weights``
+        >>> problem = wsn.get_problem("relocation")
+        >>> res = minimize(problem, wsn.WeightSweep("bvfpso", 2), ("n_eval", 300), seed=1)
+        >>> res.algorithm.reported_by_weight.get("weights").tolist()
+        [[1.0, 0.0], [0.5, 0.5], [0.0, 1.0]]
     """
 
     problem_type = SensorProblem
@@ -46,9 +56,13 @@ class WeightSweep(ArchiveAlgorithm):
         algorithm: Algorithm | str = "bvfpso",
         partitions: int | None = None,
         ref_dirs: ArrayLike | None = None,
-        **kwargs: Any,
+        *,
+        sampling: WarmStart | None = None,
+        archive_size: int = 200,
+        **options: Unpack[RunOptions],
     ) -> None:
-        super().__init__(**kwargs)
+        super().__init__(archive_size, **options)
+        self.sampling = sampling
         if isinstance(algorithm, type):
             name = algorithm.__name__
             raise ValueError(f"{name} is a class; give an instance of it, as in {name}().")
@@ -60,6 +74,11 @@ class WeightSweep(ArchiveAlgorithm):
             )
         if self.algorithm.problem is not None:
             raise ValueError("The algorithm to sweep has been set up already; give a new one.")
+        if sampling is not None and not hasattr(self.algorithm, "sampling"):
+            raise ValueError(
+                f"A {type(self.algorithm).__name__} takes no warm start (sampling); leave it out, "
+                "or sweep another algorithm, such as 'bvfpso'."
+            )
         if partitions is not None and ref_dirs is not None:
             raise ValueError("Both partitions and ref_dirs are given; give one of them.")
         self.partitions = None if partitions is None else checks.whole("partitions", partitions, 1)
@@ -84,31 +103,46 @@ class WeightSweep(ArchiveAlgorithm):
     def _check(self, problem: Any) -> None:
         super()._check(problem)
         if problem.n_obj < 2:
-            raise ValueError("WeightSweep needs two objectives or more; run the algorithm itself.")
+            raise ValueError(
+                "WeightSweep needs two objectives or more; run "
+                f"{type(self.algorithm).__name__} itself."
+            )
 
     def _default_termination(self) -> Termination:
         return _AllRunsEnded()
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
-        directions = self._directions(problem.n_obj)
-        limits = limits_of(self.termination)
-        self._runs = []
-        for index, weights in enumerate(directions):
+        self._all_weights = self._directions(problem.n_obj)
+        self._runs: list[Any] = []
+        self._share_out(limits_of(self.termination))
+
+    def _share_out(self, limits: Limits) -> None:
+        """Give each copy its termination, and make the copies that the budget now reaches."""
+        self._shared = limits
+        for index, weights in enumerate(self._all_weights):
             share = limits.evaluations
             if share < math.inf:
-                share = math.ceil((math.ceil(share) - index) / len(directions))
+                share = math.ceil((math.ceil(share) - index) / len(self._all_weights))
             if share < 1:
                 break
+            termination = _termination(limits._replace(evaluations=share))
+            if index < len(self._runs):
+                self._runs[index].termination = termination or self._runs[index].termination
+                continue
             run = copy.deepcopy(self.algorithm)
-            run.weights = weights_for(problem.objectives, weights, {})
-            termination = _termination(limits._replace(evaluations=share)) or run.termination
-            run.setup(problem, termination=termination, seed=self.random_state.integers(2**63))
+            run.weights = weights_for(self.problem.objectives, weights, {})
+            if self.sampling is not None:
+                run.sampling = self.sampling
+            seed = self.random_state.integers(2**63)
+            run.setup(self.problem, termination=termination or run.termination, seed=seed)
             self._runs.append(run)
 
     def _start(self) -> None:
         self._step()
 
     def _step(self) -> None:
+        if self._limits != self._shared:  # The run goes on under another termination.
+            self._share_out(self._limits)
         for index, run in enumerate(self._runs):
             if not run.has_next() or (self.front.entries and self._spent):
                 continue

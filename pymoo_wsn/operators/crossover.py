@@ -20,7 +20,15 @@ class SensorCrossover(Crossover):
     Args:
         prob: The share of matings that cross at all.
         blend: The chance of a blend instead of an exchange.
-        n_offsprings: Children a mating, 1 or 2.
+        n_offsprings: The number of children per mating, 1 or 2.
+
+    Raises:
+        ValueError: If a chance is outside 0 to 1, or `n_offsprings` is neither 1 nor 2.
+
+    Example:
+        >>> algorithm = wsn.get_algorithm("nsga2", crossover=wsn.SensorCrossover(blend=0.5))
+        >>> minimize(wsn.get_problem("relocation"), algorithm, ("n_gen", 2), seed=1).X.shape[1]
+        80
     """
 
     def __init__(self, prob: float = 0.9, blend: float = 0.25, n_offsprings: int = 2) -> None:
@@ -37,15 +45,17 @@ class SensorCrossover(Crossover):
         **kwargs: Any,
     ) -> Floats:
         rng, n, n_free = random_state, X.shape[1], problem.scenario.n_free
-        first, second = X.reshape(2, n, n_free, 2)
+        children = np.array(X, dtype=float)
+        first, second = problem.encoding.points(X)
 
         middle = (first + second) / 2
         centre = middle[np.arange(n), rng.integers(n_free, size=n)]
         rank = np.linalg.norm(middle - centre[:, None], axis=2).argsort(axis=1).argsort(axis=1)
         taken = (rank < rng.integers(1, max(n_free, 2), (n, 1)))[..., None]
-        children = np.array([np.where(taken, second, first), np.where(taken, first, second)])
+        points = problem.encoding.points(children)
+        points[:] = np.where(taken, second, first), np.where(taken, first, second)
 
         blends = rng.random(n) < self.blend
         shift = rng.uniform(-0.5, 0.5, (n, 1, 1)) * (second - first)
-        children[:, blends] = np.array([first + shift, second - shift])[:, blends]
-        return np.clip(children.reshape(X.shape)[: self.n_offsprings], problem.xl, problem.xu)
+        points[:, blends] = np.array([first + shift, second - shift])[:, blends]
+        return np.clip(children[: self.n_offsprings], problem.xl, problem.xu)

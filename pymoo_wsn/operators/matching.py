@@ -8,7 +8,6 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from pymoo_wsn.kernels.basics import Ints
-from pymoo_wsn.metrics.arrays import rows_of
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.problems.base import SensorProblem
@@ -18,13 +17,28 @@ _BARRED = 1e4  # against costs of at most 1
 
 
 def match_targets(problem: SensorProblem, x: ArrayLike) -> Floats:
-    """The same layout as `x`, with the targets dealt out so that movement is least.
+    """The same layout as `x`, with the targets assigned so that movement is least.
 
     Only sensors of equal radius swap, so coverage and energy stay as they are, and no swap
     takes a sensor past `max_move` if that can be avoided. Past 1,024 sensors the matching is
     made within neighbourhoods, and is no longer sure to be the best.
+
+    Args:
+        problem: The problem, whose `movement` says how the distances are combined.
+        x: (n_var,) one solution, in metres.
+
+    Returns:
+        (n_var,) a new solution with the same positions in another order.
+
+    Raises:
+        ValueError: If `x` is not one solution of `problem`.
+
+    Example:
+        >>> scenario = wsn.Scenario(wsn.Field.rectangle(9, 9), wsn.Disc(2), mobile=[(1, 1), (8, 8)])
+        >>> wsn.match_targets(wsn.DeploymentProblem(scenario), [7, 7, 2, 2]).tolist()
+        [2.0, 2.0, 7.0, 7.0]
     """
-    if len(rows := rows_of(x, problem.scenario)) != 1:
+    if len(rows := problem.encoding.rows(x)) != 1:
         raise ValueError(f"x holds {len(rows)} solutions; give one, such as res.X[0].")
     return Matcher(problem, EXACT_UP_TO)(rows[0])
 
@@ -36,24 +50,24 @@ class Matcher(checks.Immutable):
         scenario, placement = problem.scenario, problem.placement
         self.homes, self.tile, self.reach = scenario.mobile, tile, placement.allowed_reach
         self.kind = getattr(problem, "movement", "total")
-        radii = scenario.radii[len(scenario.stationary) :]
-        kinds, counts = np.unique(radii, return_counts=True)
-        shared = np.intersect1d(kinds[counts > 1], radii[: len(self.homes)])
-        self.groups = [np.flatnonzero(radii == radius) for radius in shared]
+        self.encoding, kinds = problem.encoding, problem.encoding.kinds
+        shared = np.intersect1d(np.flatnonzero(np.bincount(kinds) > 1), kinds[: len(self.homes)])
+        self.groups = [np.flatnonzero(kinds == kind) for kind in shared]
 
     def __call__(self, x: Floats) -> Floats:
-        targets = x.reshape(-1, 2).copy()
+        matched = x.flatten()
+        targets = self.encoding.points(matched)
         for group in self.groups:
             if len(group) <= self.tile:
-                self._deal(targets, group)
+                self._assign(targets, group)
                 continue
             # A second pass on a slant mends what the first pass's borders cut through.
             for axes in ([(1, 0), (0, 1)], [(1, 1), (1, -1)]):
                 for part in _tiles(group, targets @ np.array(axes), self.tile):
-                    self._deal(targets, part)
-        return targets.ravel()
+                    self._assign(targets, part)
+        return matched
 
-    def _deal(self, targets: Floats, part: Ints) -> None:
+    def _assign(self, targets: Floats, part: Ints) -> None:
         homes = self.homes[part[: part.searchsorted(len(self.homes))]]
         if len(homes):
             spots = targets[part]

@@ -22,6 +22,14 @@ class OneSensorMutation(Mutation):
         prob: The share of layouts that are mutated.
         jump: The chance that the sensor goes to a random point of the field.
         retreat: The chance that a mobile sensor goes back to its start, or part of the way.
+
+    Raises:
+        ValueError: If a chance is outside 0 to 1, or `jump` and `retreat` add up to more than 1.
+
+    Example:
+        >>> algorithm = wsn.get_algorithm("nsga2", mutation=wsn.OneSensorMutation(jump=0.2))
+        >>> minimize(wsn.get_problem("relocation"), algorithm, ("n_gen", 2), seed=1).X.shape[1]
+        80
     """
 
     def __init__(self, prob: float = 1.0, jump: float = 0.05, retreat: float = 0.05) -> None:
@@ -39,7 +47,8 @@ class OneSensorMutation(Mutation):
         **kwargs: Any,
     ) -> Floats:
         scenario, rng, n = problem.scenario, random_state, len(X)
-        layouts = np.array(X, dtype=float).reshape(n, -1, 2)
+        mutants = np.array(X, dtype=float)
+        layouts = problem.encoding.points(mutants)
         sensor = rng.integers(scenario.n_free, size=n)
         here = layouts[np.arange(n), sensor]
 
@@ -52,9 +61,9 @@ class OneSensorMutation(Mutation):
         there[jumps] = problem.random_points(int(jumps.sum()), rng)
 
         retreats = (kind >= 1 - self.retreat) & (sensor < len(scenario.mobile))
-        home = problem.start.reshape(-1, 2)[sensor]
+        home = problem.encoding.points(problem.start)[sensor]
         kept = np.maximum(rng.uniform(-0.5, 1, (n, 1)), 0)  # A third go all the way home.
         there[retreats] = (home + kept * (here - home))[retreats]
 
         layouts[np.arange(n), sensor] = there
-        return np.clip(layouts.reshape(n, -1), problem.xl, problem.xu)
+        return np.clip(mutants, problem.xl, problem.xu)

@@ -15,6 +15,12 @@ class DeploymentRepair(Repair):
 
     Args:
         match: Also swap targets among interchangeable sensors so that they move least.
+
+    Example:
+        >>> algorithm = wsn.get_algorithm("nsga2", repair=wsn.DeploymentRepair(match=True))
+        >>> res = minimize(wsn.get_problem("courtyard"), algorithm, ("n_gen", 2), seed=1)
+        >>> bool((res.pop.get("CV") == 0).all())
+        True
     """
 
     def __init__(self, match: bool = False) -> None:

@@ -73,7 +73,7 @@ def _check_frame(problem: SensorProblem, rows: Floats) -> None:
     """Repair would heap a layout in other units or coordinates at one corner of the field."""
     low, high = np.reshape(problem.scenario.field.bounds, (2, 2))
     margin = (high - low).max()
-    points = rows[:, : 2 * problem.scenario.n_free].reshape(len(rows), -1, 2)
+    points = problem.encoding.points(rows)
     starts = np.concatenate([[low, high], problem.scenario.mobile])
     near = (points >= starts.min(axis=0) - margin) & (points <= starts.max(axis=0) + margin)
     for row in np.flatnonzero(~near.all(axis=2).any(axis=1)):
@@ -102,9 +102,11 @@ def sample_around_start(
     length = reach[:, None] * np.sqrt(rng.random((n, n_mobile)))
     angle = rng.uniform(0, 2 * np.pi, (n, n_mobile))
     steps = np.stack([length * np.cos(angle), length * np.sin(angle)], axis=-1)
-    mobile = problem.start.reshape(-1, 2)[:n_mobile] + steps
-    new = problem.random_points(n * scenario.new, rng).reshape(n, scenario.new, 2)
-    return problem.repair(np.concatenate([mobile, new], axis=1).reshape(n, problem.n_var))
+    X = np.tile(problem.start, (n, 1))
+    points = problem.encoding.points(X)
+    points[:, :n_mobile] += steps
+    points[:, n_mobile:] = problem.random_points(n * scenario.new, rng).reshape(n, scenario.new, 2)
+    return problem.repair(X)
 
 
 def first_layouts(
@@ -118,10 +120,31 @@ def first_layouts(
     return sample_around_start(problem, n, rng, spread)
 
 
+def first_population(
+    problem: SensorProblem, n: int, random_state: np.random.Generator, warm: Floats
+) -> Floats:
+    """All rows of `warm`, and then as many `first_layouts` as it takes to have `n` rows."""
+    if len(warm) >= n:
+        return warm.copy()
+    return np.concatenate([warm, first_layouts(problem, n - len(warm), random_state)])
+
+
 class StartSampling(Sampling):
     """The start layout and scatters of it, up to `spread` metres; new sensors anywhere.
 
     Uniform sampling would begin with every sensor far from home, at the wrong end of the front.
+
+    Args:
+        spread: How far from its start a mobile sensor may land in the widest scatter, in metres.
+            The default is `max_move`, or else half the field's diagonal.
+
+    Raises:
+        ValueError: If `spread` is not above 0.
+
+    Example:
+        >>> problem = wsn.get_problem("relocation")
+        >>> wsn.StartSampling()(problem, 5, random_state=np.random.default_rng(1)).get("X").shape
+        (5, 80)
     """
 
     def __init__(self, spread: float | None = None) -> None:

@@ -5,8 +5,9 @@ import pytest
 from pymoo.optimize import minimize
 
 import pymoo_wsn as wsn
-from pymoo_wsn.algorithms.kiani2023.bvfpso import ForceLaw, mutate, perturb
+from pymoo_wsn.algorithms.kiani2023.bvfpso import ForceLaw, mutate
 from pymoo_wsn.algorithms.kiani2023.kiani_settings import cross_at_one_point
+from pymoo_wsn.algorithms.kiani2023.mobility import perturb
 
 R = 0.4
 

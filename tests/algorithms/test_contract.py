@@ -15,7 +15,7 @@ import pymoo_wsn as wsn
 from pymoo_wsn.algorithms.registry import entries
 
 EVENT_ALGORITHMS = ["kpso", "kvfpso", "kvfpso-la", "improved-kvfpso-la", "optimal-dispatch"]
-BASELINES = ["nsga2", "nsga3", "moead", "sms-emoa", "spea2", "age-moea2", "ga"]
+BASELINES = ["nsga2", "seeded-nsga2", "nsga3", "moead", "sms-emoa", "spea2", "age-moea2", "ga"]
 SMALL = {name: {"pop_size": 12} for name in BASELINES} | {
     "weight-sweep": {"algorithm": "pso", "partitions": 2}
 }
@@ -87,7 +87,7 @@ REFUSED = {
 
 
 def cases_of(name):
-    if name in BASELINES:
+    if name in BASELINES and name != "seeded-nsga2":
         return [*DEPLOYMENTS, *EVENTS]
     return list(EVENTS if name in EVENT_ALGORITHMS else DEPLOYMENTS)
 

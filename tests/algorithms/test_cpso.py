@@ -24,7 +24,7 @@ def started(algorithm, generations=3):
 def test_a_sweep_agrees_with_figure_3_on_full_evaluations(directed):
     algorithm = started(wsn.VFCPSO(6, hybrid=False) if directed else wsn.CPSO(6))
     problem, forces = algorithm.problem, ForceField(small().scenario, force_constants(None))
-    state = algorithm._swarms, algorithm._context, algorithm.random_state
+    state = algorithm._search.swarms, algorithm._search.context, algorithm.random_state
     swarms, context, rng = copy.deepcopy(state)
     algorithm.next()
 
@@ -44,21 +44,21 @@ def test_a_sweep_agrees_with_figure_3_on_full_evaluations(directed):
         g = forces.steps(np.array([b(k, z) for z in x]), rng)[:, k] if directed else 0
         v = (0.9 - 3 / 600 * 0.5) * v + rng.random(6) * (y - x) + rng.random(6) * (context[k] - x)
         v += rng.random(6) * g if directed else 0
-        np.testing.assert_allclose(algorithm._swarms[k].X[:, 0], np.clip(x + v, 0, 40))
-    np.testing.assert_allclose(algorithm._context, context)
+        np.testing.assert_allclose(algorithm._search.swarms[k].X[:, 0], np.clip(x + v, 0, 40))
+    np.testing.assert_allclose(algorithm._search.context, context)
 
 
 def test_the_context_reaches_the_whole_swarm():
     algorithm = started(wsn.CPSO(hybrid=True), generations=2)
-    np.testing.assert_array_equal(algorithm._whole.best, algorithm._context)
+    np.testing.assert_array_equal(algorithm._search.whole.best, algorithm._search.context)
 
 
 def test_the_whole_swarms_best_reaches_the_first_half_of_each_small_swarm():
     algorithm = started(wsn.CPSO(hybrid=True))
     marked = np.linspace(1, 39, 12)
-    algorithm._whole.propose(marked, -1.0)
+    algorithm._search.whole.propose(marked, -1.0)
     algorithm.next()
-    for swarm, value in zip(algorithm._swarms, marked, strict=True):
+    for swarm, value in zip(algorithm._search.swarms, marked, strict=True):
         (particle,) = np.flatnonzero(swarm.X[:, 0] == value)
         assert particle < 10
         assert swarm.local[particle] != swarm.best
@@ -67,7 +67,7 @@ def test_the_whole_swarms_best_reaches_the_first_half_of_each_small_swarm():
 def test_the_force_also_moves_the_whole_swarm():
     def moved(c3):
         algorithm = started(wsn.VFCPSO(c1=0, c2=0, c3=c3, speed=0), generations=2)
-        return np.abs(algorithm._whole.V).mean()
+        return np.abs(algorithm._search.whole.V).mean()
 
     assert moved(0) == 0
     assert moved(1) > 0.3

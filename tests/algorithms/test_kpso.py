@@ -29,10 +29,10 @@ class Halves:
 def first_step(algorithm, follow=None, mobile=((32, 20), (20, 34)), radio=None):
     """How far each sensor moves from a velocity of (0.4, -0.2)."""
     algorithm.setup(one_event(mobile, radio=radio), seed=1).next()
-    team = algorithm._teams[0]
-    team.V[:] = (0.4, -0.2)
+    swarm = algorithm._swarms[0]
+    swarm.V[:] = (0.4, -0.2)
     if follow is not None:
-        team.automata.follow[:] = follow
+        swarm.automata.follow[:] = follow
     algorithm.random_state = Halves()
     algorithm.next()
     return algorithm.reported.X.reshape(-1, 2) - mobile
@@ -91,14 +91,14 @@ def test_the_swarms_automaton_picks_eq_5_or_the_same_velocity(follow, expected):
 def test_the_swarms_automaton_is_rewarded_if_enough_particles_come_nearer(share, follow):
     algorithm = wsn.KVFPSOLA(improved_share=share)
     first_step(algorithm, 0.3)  # "Continue" brings one of the two nearer.
-    assert algorithm._teams[0].automata.follow == pytest.approx([follow])
+    assert algorithm._swarms[0].automata.follow == pytest.approx([follow])
 
 
 def test_each_particle_of_the_improved_algorithm_has_its_own_automaton():
     algorithm = wsn.ImprovedKVFPSOLA(**FAST)
     step = first_step(algorithm, [0.3, 0.7])
     np.testing.assert_allclose(step, [(0.4, -0.2), (SOCIAL + FORCE)[1]])
-    np.testing.assert_allclose(algorithm._teams[0].automata.follow, [0.37, 0.73])
+    np.testing.assert_allclose(algorithm._swarms[0].automata.follow, [0.37, 0.73])
 
 
 @pytest.mark.parametrize("kind", SWARMS[1:])
@@ -124,7 +124,7 @@ def test_an_action_that_keeps_paying_becomes_likelier(kind):
         first_step(algorithm, 0.4, mobile=[(20, 38)])
         for _ in range(5):
             algorithm.next()
-        return algorithm._teams[0].automata.follow[0]
+        return algorithm._swarms[0].automata.follow[0]
 
     assert follow_after_continuing(0) == 0.4
     assert follow_after_continuing(0.1) == pytest.approx(0.4 * 0.9**6)

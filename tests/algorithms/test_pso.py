@@ -18,20 +18,21 @@ def small(field=None, **options):
 
 
 @pytest.mark.parametrize("directed", [False, True])
-def test_an_iteration_is_eq_12_or_eq_15(directed):
+@pytest.mark.parametrize(("draw", "numbers"), [({}, 1), ({"draw": "coordinate"}, 16)])
+def test_an_iteration_is_eq_12_or_eq_15(directed, draw, numbers):
     kind, c3 = (wsn.VFPSO, {"c3": 0.7}) if directed else (wsn.DeploymentPSO, {})
     problem = small()
-    algorithm = kind(c1=1.5, c2=0.5, granularity=(), **c3).setup(problem, seed=1)
+    algorithm = kind(c1=1.5, c2=0.5, granularity=(), **c3, **draw).setup(problem, seed=1)
     for _ in range(6):
         algorithm.next()
-    old, rng = copy.deepcopy((algorithm._swarm, algorithm.random_state))
+    old, rng = copy.deepcopy((algorithm._search.swarm, algorithm.random_state))
     algorithm.next()
 
     g = ForceField(problem.scenario, force_constants(None)).steps(old.X, rng) if directed else 0
-    r1, r2, r3 = rng.random((3, *old.X.shape))
+    r1, r2, r3 = rng.random((3, 20, numbers))
     V = (0.9 - 6 / 600 * 0.5) * old.V + 1.5 * r1 * (old.local - old.X)
     V += 0.5 * r2 * (old.best - old.X) + 0.7 * r3 * g
-    np.testing.assert_allclose(algorithm._swarm.X, np.clip(old.X + V, 0, 40))
+    np.testing.assert_allclose(algorithm._search.swarm.X, np.clip(old.X + V, 0, 40))
 
 
 def test_the_force_alone_spreads_a_swarm_that_would_stand_still():
@@ -65,7 +66,7 @@ def test_the_raster_is_refined_down_to_the_problems_own(grid, expected, scorings
     assert coarse == sorted(coarse, reverse=True)
     assert result.algorithm.statistics() == {"refinements": len(expected)}
     assert result.algorithm.evaluator.n_eval == len(scorings)
-    swarm = result.algorithm._swarm
+    swarm = result.algorithm._search.swarm
     np.testing.assert_allclose(swarm.local_fitness, problem.evaluate(swarm.local)[:, 0])
 
 
@@ -88,7 +89,7 @@ def test_ten_stalled_iterations_renew_the_velocities():
         wsn.DeploymentPSO(c1=0, c2=0),
         ("n_gen", 14),
         seed=1,
-        callback=lambda algorithm: speeds.append(np.abs(algorithm._swarm.V).mean()),
+        callback=lambda algorithm: speeds.append(np.abs(algorithm._search.swarm.V).mean()),
     )
     # The first flight sets the mark, and the ten after it fail to pass it.
     assert np.flatnonzero(np.diff(speeds) > 0).tolist() == [10]

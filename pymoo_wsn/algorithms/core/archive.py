@@ -62,7 +62,7 @@ class Archive:
             self.entries.append(Entry(X[row].copy(), F[row].copy(), g, tag))
         self.values = np.concatenate([self.values[: len(stays)][stays], F[rows]])
         if len(self.entries) > _SLACK * self.size:
-            kept = self._most_telling()
+            kept = self._survivors()
             self.entries, self.values = [self.entries[i] for i in kept], self.values[kept]
         self._shown = None
         return count
@@ -90,7 +90,7 @@ class Archive:
     @property
     def _members(self) -> list[Entry]:
         if self._shown is None:
-            shown = [self.entries[i] for i in self._most_telling()]
+            shown = [self.entries[i] for i in self._survivors()]
             estimates = [entry for entry in shown if entry.g is None]
             if estimates:
                 scores = self.problem.score([entry.x for entry in estimates])
@@ -103,7 +103,7 @@ class Archive:
             self._shown = shown
         return self._shown
 
-    def _most_telling(self) -> list[int]:
+    def _survivors(self) -> list[int]:
         """The entries to keep if only `size` may stay, by their first objective."""
         order = np.argsort(self.values[:, 0], kind="stable")
         F, kept = self.values[order], np.ones(len(order), bool)
@@ -137,8 +137,8 @@ def _thin_in_space(F: Floats, size: int, kept: pareto.Flags, extreme: pareto.Fla
 
 def _thin_by_spread(F: Floats, size: int, kept: pareto.Flags, extreme: pareto.Flags) -> None:
     """Keep the extremes, then again and again the point farthest from all that are kept."""
-    kept[:], room = False, np.full(len(F), np.inf)
+    kept[:], distance = False, np.full(len(F), np.inf)
     for _ in range(size):
         waiting = np.flatnonzero(extreme & ~kept)
-        row = waiting[0] if len(waiting) else room.argmax()
-        kept[row], room = True, np.minimum(room, ((F - F[row]) ** 2).sum(axis=1))
+        row = waiting[0] if len(waiting) else distance.argmax()
+        kept[row], distance = True, np.minimum(distance, ((F - F[row]) ** 2).sum(axis=1))

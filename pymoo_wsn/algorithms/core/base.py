@@ -8,6 +8,7 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
+from pymoo.core.sampling import Sampling
 from pymoo.core.termination import Termination
 
 from pymoo_wsn.algorithms.core.archive import Archive, violation_of
@@ -20,8 +21,10 @@ from pymoo_wsn.algorithms.core.parameters import (
     check_run_options,
     publish_signature,
 )
+from pymoo_wsn.algorithms.core.stepping import check_tell_keywords, check_unchanged, resume
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.operators.sampling import warm_start
 from pymoo_wsn.problems.base import SensorProblem
 from pymoo_wsn.problems.deployment import DeploymentProblem
 
@@ -38,7 +41,7 @@ class ArchiveAlgorithm(Algorithm):
 
     A subclass writes `_default_termination`, `_start` and `_step`, and scores solutions with
     `_evaluate` or `_evaluate_moves`. A generation may score many times over, so `ask` runs a whole
-    one and returns the front, already evaluated; `tell` ends it.
+    one and returns the front with its values. `tell` ends the generation, and refuses other values.
 
     Args:
         archive_size: The most solutions in the returned front.
@@ -47,6 +50,8 @@ class ArchiveAlgorithm(Algorithm):
     problem_type: ClassVar[type[SensorProblem]] = DeploymentProblem
     # Why `sampling` has no meaning here, and what to do instead; for the message that refuses it.
     no_warm_start: ClassVar[str | None] = None
+    # How many layouts `_warm_layouts` accepts from the attribute `sampling`: none, one or any.
+    max_warm_layouts: ClassVar[float] = 0
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -60,7 +65,7 @@ class ArchiveAlgorithm(Algorithm):
         self.archive_size = checks.whole("archive_size", archive_size, 1)
         self.front: Archive = None  # type: ignore[assignment]
         self._limits = Limits()
-        self._asked = False
+        self._asked, self._evaluations_when_asked = False, 0
         self._population: tuple[Any, Population] | None = None
 
     # What a subclass writes
@@ -68,9 +73,11 @@ class ArchiveAlgorithm(Algorithm):
     def _check(self, problem: Any) -> None:
         """Raise a ValueError if the algorithm has no meaning on `problem`."""
         if not isinstance(problem, self.problem_type):
+            suited = getattr(problem, "default_algorithm", None)
+            mend = f"use {suited!r}" if suited else "use one of pymoo's own algorithms"
             raise ValueError(
                 f"{type(self).__name__} solves {self.problem_type.__name__}, not "
-                f"{type(problem).__name__}; choose another algorithm (see pymoo-wsn list)."
+                f"{type(problem).__name__}; {mend}."
             )
 
     def _default_termination(self) -> Termination:
@@ -108,10 +115,11 @@ class ArchiveAlgorithm(Algorithm):
         problem = self.problem
         X = np.empty((len(candidates), len(x)))
         X[:] = x
-        X[:, 2 * sensor : 2 * sensor + 2] = candidates
-        if not (getattr(problem, "is_plain", False) and "coverage" in problem.objectives):
+        problem.encoding.points(X)[:, sensor] = candidates
+        is_plain = getattr(problem, "is_plain", False)
+        if not (is_plain and problem.metrics.coverage_term in problem.terms):
             return self._evaluate(X)
-        before = 1 - f[problem.objectives.index("coverage")]
+        before = 1 - f[problem.terms.index(problem.metrics.coverage_term)]
         if len(X) > self._remaining or not math.isfinite(before):
             return self._evaluate(X)
         self._charge(len(X))
@@ -120,6 +128,18 @@ class ArchiveAlgorithm(Algorithm):
         scores = Scores(F, violation_of(G))
         self._offer(X, scores)
         return scores
+
+    def _warm_layouts(self, n: int) -> Floats:
+        """(m, n_var) repaired rows of `sampling`; m is 0 without one, and n for a Sampling."""
+        if self.sampling is None:
+            return np.empty((0, self.problem.n_var))
+        rows = warm_start(self.problem, self.sampling, self.random_state, n)
+        if len(rows) > self.max_warm_layouts:
+            raise ValueError(
+                f"sampling holds {len(rows)} layouts, but {type(self).__name__} moves a single "
+                "one; give one, such as res.algorithm.reported.X."
+            )
+        return rows
 
     def _charge(self, count: int) -> int:
         """Count up to `count` evaluations, and return how many the budget allowed."""
@@ -190,6 +210,9 @@ class ArchiveAlgorithm(Algorithm):
         self, problem: Any, verbose: bool = False, progress: bool = False, **kwargs: Any
     ) -> Any:
         check_run_options(type(self), kwargs)
+        if self.is_initialized:
+            resume(self, problem, kwargs)
+            return self
         self._check(problem)
         self.problem, self.front = problem, Archive(problem, self.archive_size)
         if kwargs.get("termination", self.termination) is None:
@@ -200,6 +223,8 @@ class ArchiveAlgorithm(Algorithm):
             raise ValueError(
                 f"The budget is {self._limits.evaluations} evaluations; give 1 or more."
             )
+        if self.max_warm_layouts and not isinstance(self.sampling, Sampling):
+            self._warm_layouts(1)  # Refused now, so that a study fails before its first run.
         return self
 
     def next(self) -> None:
@@ -208,9 +233,18 @@ class ArchiveAlgorithm(Algorithm):
 
     def infill(self) -> Population:
         self._run_generation()
-        return self.opt
+        # Not marked as evaluated: pymoo's Evaluator would skip them, and so drop a user's values.
+        front = self.front
+        self._evaluations_when_asked = self.evaluator.n_eval
+        return Population.new(X=front.X, F=front.F, G=front.G, H=np.empty((len(front), 0)))
 
     def advance(self, infills: Population | None = None, **kwargs: Any) -> Any:
+        check_tell_keywords(kwargs)
+        if infills is not None:
+            check_unchanged(type(self), infills, self.front if self._asked else None)
+            # Evaluating the front again tells the search nothing, so it costs no budget.
+            repeated = self.evaluator.n_eval - self._evaluations_when_asked
+            self.evaluator.n_eval -= min(repeated, len(self.front))
         self.next()
         return self.opt if self.has_next() else self.result()
 
@@ -220,11 +254,11 @@ class ArchiveAlgorithm(Algorithm):
         if self._asked:
             return
         self._limits, self._asked = limits_of(self.termination), True
-        if self.is_initialized:
-            self._step()
-        else:
+        if not self.is_initialized:
             self._initialize()
             self._start()
+        elif self._remaining > 0:
+            self._step()
 
     def _end_generation(self) -> None:
         self.is_initialized, self._asked = True, False

@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any, TypedDict
 
+import numpy as np
 from pymoo.core.algorithm import Algorithm
 
 from pymoo_wsn.model import checks
@@ -39,6 +40,7 @@ _DESCRIPTIONS = {
     "display": "A pymoo `Display`, which prints them.",
     "evaluator": "A pymoo `Evaluator`, whose `n_eval` counts the evaluations.",
 }
+_ARGS = re.compile(r"(?m)^Args:\n(?: .*\n)+")
 _KEYWORD_ONLY = inspect.Parameter.KEYWORD_ONLY
 _VAR_KEYWORD = inspect.Parameter.VAR_KEYWORD
 
@@ -46,27 +48,43 @@ _VAR_KEYWORD = inspect.Parameter.VAR_KEYWORD
 def publish_signature(kind: type) -> None:
     """Replace the constructor's ``**options`` with the keywords that it passes on.
 
-    pymoo's run options also join the ``Args:`` section of the class's docstring.
+    Their descriptions join the ``Args:`` section of the class's docstring.
     """
+    parameters = _parameters_of(kind)
     constructor = vars(kind).get("__init__")
-    if not inspect.isfunction(constructor):
-        return
-    signature = inspect.signature(constructor)
-    own = [p for p in signature.parameters.values() if p.kind is not _VAR_KEYWORD]
-    passed_on = [
-        parameter.replace(kind=_KEYWORD_ONLY)
-        for name, parameter in _parameters_of(kind).items()
-        if name not in signature.parameters
-    ]
-    vars(constructor)["__signature__"] = signature.replace(parameters=own + passed_on)
-    if kind.__doc__:
-        lines = "".join(
-            f"    {p.name}: {_DESCRIPTIONS[p.name]}\n" for p in passed_on if p.name in _DESCRIPTIONS
-        )
-        text = inspect.cleandoc(kind.__doc__) + "\n"
-        kind.__doc__ = re.sub(
-            r"(?m)^Args:\n(?: .*\n)+", lambda args: args[0] + lines, text, count=1
-        )
+    if inspect.isfunction(constructor):
+        signature = inspect.signature(constructor)
+        own = [p for p in signature.parameters.values() if p.kind is not _VAR_KEYWORD]
+        passed_on = [
+            parameter.replace(kind=_KEYWORD_ONLY)
+            for name, parameter in parameters.items()
+            if name not in signature.parameters
+        ]
+        vars(constructor)["__signature__"] = signature.replace(parameters=own + passed_on)
+    if kind.__doc__ and kind.__module__.startswith("pymoo_wsn."):
+        kind.__doc__ = _with_all_arguments(kind, parameters)
+
+
+def _with_all_arguments(kind: type, names: Iterable[str]) -> str:
+    """The docstring, where an argument that it leaves out is described as an ancestor does."""
+    text = inspect.cleandoc(kind.__doc__ or "") + "\n"
+    known = {name: f"    {name}: {description}\n" for name, description in _DESCRIPTIONS.items()}
+    for ancestor in reversed(kind.__mro__[1:]):
+        if ancestor.__module__.startswith("pymoo_wsn."):
+            known |= _described(inspect.cleandoc(ancestor.__doc__ or "") + "\n")
+    own = _described(text)
+    lines = "".join(dict.fromkeys(known.get(name, "") for name in names if name not in own))
+    if _ARGS.search(text):
+        return _ARGS.sub(lambda section: section[0] + lines, text, count=1)
+    summary, heading, rest = text.partition("\nRaises:\n" if "Raises:" in text else "\nExample:\n")
+    return f"{summary}\nArgs:\n{lines}{heading}{rest}"
+
+
+def _described(docstring: str) -> dict[str, str]:
+    """The lines of the ``Args:`` section for each argument."""
+    section = _ARGS.search(docstring)
+    entries = re.finditer(r"(?m)^ {4}(\w[\w, ]*):.*\n(?: {8}.*\n)*", section[0] if section else "")
+    return {name: entry[0] for entry in entries for name in entry[1].split(", ")}
 
 
 def check_parameters(kind: type, given: Iterable[str]) -> None:
@@ -77,6 +95,13 @@ def check_parameters(kind: type, given: Iterable[str]) -> None:
         if name == "sampling" and name not in known and reason:
             raise ValueError(f"{kind.__name__} takes no warm start (sampling): {reason}")
         checks.choice(f"{kind.__name__} parameter", name, known)
+
+
+def flag(name: str, value: Any) -> bool:
+    """`value` if it is True or False. Text such as "no" would count as true."""
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} is {value!r}; give True or False.")
+    return bool(value)
 
 
 def check_run_options(kind: type, given: Iterable[str]) -> None:

@@ -2,28 +2,17 @@
 
 import numpy as np
 
-from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.operators.sampling import sample_around_start
 from pymoo_wsn.problems.deployment import DeploymentProblem
 
 
-class Redeployment(ArchiveAlgorithm):
-    """The sensors really move, so the last layout is reported. The front holds those on the way."""
-
-    def _start(self) -> None:
-        rng = stream_for_new_sensors(self.problem.scenario, self.random_state)
-        self._move_to(sample_around_start(self.problem, 1, rng)[0])
-
-    def _move_to(self, targets: Floats) -> None:
-        """Makes feasible `targets` the layout `_x`, and scores it, if the budget allows."""
-        if self._remaining >= 1:
-            self._x = targets.ravel()
-            self._f = self._evaluate(self._x[None]).F[0]
-
-    def _reported_x(self) -> Floats:
-        return self._x
+def first_layout(problem: DeploymentProblem, warm: Floats, rng: np.random.Generator) -> Floats:
+    """(n_var,) the first row of `warm`, or else the start with new sensors at random points."""
+    if len(warm):
+        return warm[0]
+    return sample_around_start(problem, 1, stream_for_new_sensors(problem.scenario, rng))[0]
 
 
 def stream_for_new_sensors(scenario: Scenario, rng: np.random.Generator) -> np.random.Generator:

@@ -6,6 +6,8 @@ import numpy as np
 
 from pymoo_wsn.model.checks import Floats
 
+DRAWS = ("particle", "coordinate")
+
 
 class Swarm:
     """Particles with their memories. Fitness is minimised.
@@ -39,6 +41,12 @@ class Swarm:
         self.best, self.best_fitness = x.copy(), float(fitness)
         return True
 
+    def keep_fittest(self, size: int) -> None:
+        """Drop all but `size` particles, by their memories. The others keep their order."""
+        kept = np.sort(self.local_fitness.argsort(kind="stable")[:size])
+        self.X, self.V = self.X[kept], self.V[kept]
+        self.local, self.local_fitness = self.local[kept], self.local_fitness[kept]
+
     def pulls(self, c1: float, c2: float) -> list[tuple[float, Floats]]:
         """The cognitive and the social term, for `velocity`."""
         return [(c1, self.local - self.X), (c2, self.best - self.X)]
@@ -49,11 +57,16 @@ def velocity(
     inertia: float,
     pulls: Iterable[tuple[float, Floats]],
     random_state: np.random.Generator,
+    draw: str = "coordinate",
 ) -> Floats:
-    """``inertia * V + sum(c * r * pull)``, with r uniform in [0, 1) for each term and element."""
+    """``inertia * V + sum(c * r * pull)``, with r uniform in [0, 1).
+
+    Each term draws r once for each "particle", or once for each "coordinate" of each particle.
+    """
+    shape = (len(V), 1) if draw == "particle" else V.shape
     updated = inertia * V
     for acceleration, pull in pulls:
-        updated += acceleration * random_state.random(V.shape) * pull
+        updated += acceleration * random_state.random(shape) * pull
     return updated
 
 

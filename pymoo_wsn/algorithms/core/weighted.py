@@ -1,11 +1,12 @@
 """The base of algorithms that steer by one weighted fitness."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Unpack
 
 import numpy as np
 
 from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm, Scores
+from pymoo_wsn.algorithms.core.parameters import RunOptions
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 
@@ -18,13 +19,21 @@ class WeightedAlgorithm(ArchiveAlgorithm):
     """Minimises a weighted sum of `F`, and keeps the front of all it sees on the way.
 
     Args:
-        weights: One an objective, or a dict by the objectives' names. By default the paper's.
+        weights: The weight of each objective in the fitness: a list, or a dict by the objectives'
+            names. The default is the class's `default_weights`.
+        archive_size: The most solutions in the returned front.
     """
 
     default_weights: ClassVar[Mapping[str, float]] = {"coverage": 1.0}
 
-    def __init__(self, weights: Weights | None = None, **kwargs: Any) -> None:
-        super().__init__(**kwargs)
+    def __init__(
+        self,
+        weights: Weights | None = None,
+        *,
+        archive_size: int = 200,
+        **options: Unpack[RunOptions],
+    ) -> None:
+        super().__init__(archive_size, **options)
         if weights is not None:
             _checked(list(weights.values()) if isinstance(weights, Mapping) else weights)
         self.weights = weights
@@ -60,7 +69,7 @@ class WeightedAlgorithm(ArchiveAlgorithm):
 def weights_for(
     objectives: Sequence[str], weights: Weights | None, default: Mapping[str, float]
 ) -> Floats:
-    """One weight an objective, summing to 1; equal ones where `default` names none of them."""
+    """One weight per objective, summing to 1; equal ones where `default` names none of them."""
     if weights is None:
         weights = [default.get(name, 0.0) for name in objectives]
         weights = weights if any(weights) else [1.0] * len(objectives)
@@ -81,6 +90,6 @@ def _checked(weights: Any) -> Floats:
     values = checks.floats("weights", weights)
     if values.ndim != 1 or not (np.isfinite(values) & (values >= 0)).all() or not values.any():
         raise ValueError(
-            f"weights is {weights!r}; give one number an objective, none negative and not all zero."
+            f"weights is {weights!r}; give one per objective, none negative and not all zero."
         )
     return values

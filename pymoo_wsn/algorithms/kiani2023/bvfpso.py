@@ -5,34 +5,28 @@ Sensing Deployment in Wireless Sensor Network", Journal of AI and Data Mining, 2
 section numbers are the paper's. Its lengths, given there for r = 0.4, are in sensing radii here.
 """
 
-import dataclasses
 import math
-from typing import Any, ClassVar
+from typing import ClassVar, Unpack
 
 import numpy as np
 from pymoo.termination.max_gen import MaximumGenerationTermination
 from scipy.spatial import KDTree
 
 from pymoo_wsn.algorithms.core.base import Scores
-from pymoo_wsn.algorithms.core.redeployment import cost_of_a_metre, stream_for_new_sensors
+from pymoo_wsn.algorithms.core.parameters import RunOptions
 from pymoo_wsn.algorithms.core.swarm import Swarm, velocity
-from pymoo_wsn.algorithms.core.weighted import WeightedAlgorithm
-from pymoo_wsn.metrics.placement import Placement
+from pymoo_wsn.algorithms.core.weighted import WeightedAlgorithm, Weights
+from pymoo_wsn.algorithms.kiani2023.mobility import LimitedMobility
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.operators.sampling import WarmStart
 
 ITERATIONS = 100  # M of Table 1
 D_TH, FORCE_RANGE, W_A, W_R = math.sqrt(3), 3.0, 0.01, 0.625  # the constants of eq. 12
 SEARCH_SENSORS = 10  # Section 3.4: a local search moves 10 random sensors in 10 iterations.
 SEARCH_ITERATIONS = 10
 COINCIDENT = 1e-9  # Radii; nearer than this, two sensors have no direction between them.
-
-
-def perturb(start: Floats, n: int, d_max: float, rng: np.random.Generator) -> Floats:
-    """Eq. 5: (n, d) layouts around `start`, of which the first is `start` itself."""
-    r0 = rng.uniform(-1, 1, (n, len(start)))
-    r0[0] = 0
-    return start + r0 * d_max / 2
 
 
 def mutate(X: Floats, chance: float, radii: Floats, rng: np.random.Generator) -> Floats:
@@ -59,6 +53,11 @@ class ForceLaw:
         self.w_A = checks.number("attraction", attraction, 0)
         self.w_R = checks.number("repulsion", repulsion, 0)
 
+    def on_free_sensors(self, scenario: Scenario, x: Floats, rng: np.random.Generator) -> Floats:
+        """(n_free, 2) forces on the sensors that can move; the stationary ones push too."""
+        forces = self.mean_forces(scenario.positions(x), scenario.radii, rng)
+        return forces[len(scenario.stationary) :]
+
     def mean_forces(self, points: Floats, radii: Floats, rng: np.random.Generator) -> Floats:
         """(n, 2): the force on each of `points`, averaged over its neighbours within R."""
         i, j = KDTree(points).query_pairs(self.R * radii.max(), output_type="ndarray").T
@@ -84,72 +83,37 @@ class ForceLaw:
         return total / np.maximum(count, 1)[:, None]
 
 
-class LimitedMobility(WeightedAlgorithm):
-    """What the paper's algorithms share: d_max, the first population, forces and eq. 6."""
-
-    def __init__(self, mobility: float = 3.0, **kwargs: Any) -> None:
-        super().__init__(**kwargs)
-        self.mobility = checks.positive("mobility", mobility)
-
-    def _default_termination(self) -> MaximumGenerationTermination:
-        return MaximumGenerationTermination(1 + ITERATIONS)
-
-    def _first_population(self, n: int) -> Floats:
-        """Section 3.2. It also fixes d_max, which `_limited` keeps to from then on."""
-        problem, scenario = self.problem, self.problem.scenario
-        self._radii = scenario.radii[len(scenario.stationary) :]
-        self._d_max = scenario.max_move or self.mobility * float(self._radii.mean())
-        n_mobile = len(scenario.mobile)
-        self._placement = problem.placement
-        if scenario.max_move is None:
-            inside = problem.start.reshape(-1, 2)[:n_mobile]
-            limited = dataclasses.replace(scenario, mobile=inside, max_move=self._d_max)
-            self._placement = Placement(limited)
-
-        X = perturb(problem.start, n, self._d_max, self.random_state)
-        rng = stream_for_new_sensors(scenario, self.random_state)
-        new = problem.random_points(n * scenario.new, rng)
-        X[:, 2 * n_mobile :] = new.reshape(n, 2 * scenario.new)
-        return self._limited(X)
-
-    def _limited(self, X: Floats) -> Floats:
-        """Inside the field, and within d_max of the start."""
-        return self._placement.repair(np.atleast_2d(X)).reshape(X.shape)
-
-    def _forces(self, law: ForceLaw, x: Floats) -> Floats:
-        """(n_free, 2) forces on the sensors that can move; the stationary ones push too."""
-        scenario = self.problem.scenario
-        forces = law.mean_forces(scenario.positions(x), scenario.radii, self.random_state)
-        return forces[len(scenario.stationary) :]
-
-    def _fitness(self, scores: Scores) -> Floats:
-        """Eq. 6. Eq. 3 divides movement by d_max, which F does only under the scenario's limit."""
-        F = scores.F.copy()
-        if "movement" in self.problem.objectives:
-            f2 = self.problem.objectives.index("movement")
-            F[:, f2] /= cost_of_a_metre(self.problem) * self._d_max
-        return super()._fitness(Scores(F, scores.CV))
-
-
-class BVFPSO(LimitedMobility):
+class BVFPSO(WeightedAlgorithm):
     """Kiani and Imanparast's bi-objective virtual-force local search PSO; defaults of Table 1.
 
     Args:
-        pop_size: N.
+        pop_size: N, the number of particles.
         inertia, c1, c2: w, c1 and c2 of eq. 9.
         max_speed: The limit on each velocity component, in sensing radii.
         mutation: P_mute, the chance that a particle is mutated in an iteration.
         local_search: P_LS, the chance of a local search from the global best.
-        search_draw: That chance is drawn once an "iteration", as printed, or once a "particle".
+        search_draw: That chance is drawn once per "iteration", as printed, or per "particle".
         optimal_distance, force_range: d_th and R of eq. 12, in sensing radii.
         attraction, repulsion: w_A, and w_R in square radii (0.1 at r = 0.4).
         mobility: d_max in sensing radii, where the scenario has no `max_move`.
-        weights: Of eq. 6; w_cost = 0.9 by default.
+        weights: The weight of each objective in eq. 6: a list, or a dict by name. The default is
+            0.9 for coverage and 0.1 for movement.
+        sampling: A warm start: layouts (n_var,) or (n, n_var) in metres, a Population or a
+            Sampling. The fittest of them join the first swarm.
+        archive_size: The most solutions in the returned front.
+
+    Raises:
+        ValueError: If a parameter is unknown or out of range.
 
     Example:
-        ``minimize(get_problem("bvfpso"), BVFPSO(), seed=1).algorithm.reported``
+        >>> problem = wsn.get_problem("bvfpso")
+        >>> res = minimize(problem, wsn.BVFPSO(), ("n_gen", 5), seed=1)
+        >>> before, after = problem.measure([problem.start, res.algorithm.reported.X])["coverage"]
+        >>> after > before
+        True
     """
 
+    max_warm_layouts = math.inf
     default_weights: ClassVar[dict[str, float]] = {"coverage": 0.9, "movement": 0.1}
 
     def __init__(
@@ -166,9 +130,16 @@ class BVFPSO(LimitedMobility):
         force_range: float = FORCE_RANGE,
         attraction: float = W_A,
         repulsion: float = W_R,
-        **kwargs: Any,
+        *,
+        mobility: float = 3.0,
+        weights: Weights | None = None,
+        sampling: WarmStart | None = None,
+        archive_size: int = 200,
+        **options: Unpack[RunOptions],
     ) -> None:
-        super().__init__(**kwargs)
+        super().__init__(weights, archive_size=archive_size, **options)
+        self.sampling = sampling
+        self.mobility = checks.positive("mobility", mobility)
         self.pop_size = checks.whole("pop_size", pop_size, 2)
         self.inertia = checks.number("inertia", inertia, 0)
         self.c1 = checks.number("c1", c1, 0)
@@ -179,17 +150,26 @@ class BVFPSO(LimitedMobility):
         self.search_draw = checks.choice("search_draw", search_draw, ("iteration", "particle"))
         self.law = ForceLaw(optimal_distance, force_range, attraction, repulsion)
 
+    def _default_termination(self) -> MaximumGenerationTermination:
+        return MaximumGenerationTermination(1 + ITERATIONS)
+
+    def _fitness(self, scores: Scores) -> Floats:
+        return super()._fitness(self._mobility.rescaled(scores))  # Eq. 6
+
     def _start(self) -> None:
-        self.swarm = Swarm(self._first_population(self.pop_size))
+        self._mobility = LimitedMobility(self.problem, self.mobility)
+        warm = self._warm_layouts(self.pop_size)
+        self.swarm = Swarm(self._mobility.first_population(self.pop_size, warm, self.random_state))
         self.swarm.remember(self._fitness(self._evaluate(self.swarm.X)))
+        self.swarm.keep_fittest(self.pop_size)
 
     def _step(self) -> None:
         swarm, rng = self.swarm, self.random_state
-        limit = self.max_speed * np.repeat(self._radii, 2)
+        limit = self.max_speed * np.repeat(self._mobility.radii, 2)
         V = velocity(swarm.V, self.inertia, swarm.pulls(self.c1, self.c2), rng)  # Eq. 9
         swarm.V = np.clip(V, -limit, limit)
         moved = swarm.X + swarm.V  # Eq. 8
-        swarm.X = self._limited(mutate(moved, self.mutation, self._radii, rng))
+        swarm.X = self._mobility.repair(mutate(moved, self.mutation, self._mobility.radii, rng))
         swarm.remember(self._fitness(self._evaluate(swarm.X)))
 
         draws = self.pop_size if self.search_draw == "particle" else 1
@@ -199,10 +179,12 @@ class BVFPSO(LimitedMobility):
 
     def _searched(self, x: Floats) -> Floats:
         """Section 3.4: in each iteration, a few random sensors follow the forces on them."""
-        n_free = len(self._radii)
+        n_free = len(self._mobility.radii)
         for _ in range(SEARCH_ITERATIONS):
             chosen = self.random_state.permutation(n_free)[:SEARCH_SENSORS]
             points = x.reshape(-1, 2).copy()
-            points[chosen] += self._forces(self.law, x)[chosen]
-            x = self._limited(points.ravel())
+            points[chosen] += self.law.on_free_sensors(self.problem.scenario, x, self.random_state)[
+                chosen
+            ]
+            x = self._mobility.repair(points.ravel())
         return x

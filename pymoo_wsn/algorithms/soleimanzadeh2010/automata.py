@@ -11,11 +11,18 @@ Mask = NDArray[np.bool_]
 class MoveAutomata:
     """Linear reward-penalty automata that choose "follow the best" or "continue your way".
 
+    Args:
+        count: One for each particle, or 1 for a whole swarm.
+        improved_share: The share of its particles that must come nearer to reward an automaton.
+
     Attributes:
         follow: (n,) each automaton's probability of "follow the best".
     """
 
-    def __init__(self, count: int, reward: float, penalty: float) -> None:
+    def __init__(
+        self, count: int, reward: float, penalty: float, improved_share: float = 1.0
+    ) -> None:
+        self.improved_share = improved_share
         self.follow = np.full(count, 0.5)
         self.reward, self.penalty = reward, penalty
         self._followed = np.zeros(count, dtype=bool)
@@ -25,8 +32,9 @@ class MoveAutomata:
         self._followed = random_state.random(len(self.follow)) < self.follow
         return self._followed
 
-    def learn(self, success: Mask) -> None:
-        """Reward or penalise the last choices."""
+    def learn(self, improved: Mask) -> None:
+        """Reward or penalise the last choices, given which particles came nearer."""
+        success = improved.reshape(len(self.follow), -1).mean(axis=1) >= self.improved_share
         rate = np.where(success, self.reward, self.penalty)
         self.follow += rate * ((self._followed == success) - self.follow)
 
@@ -50,7 +58,7 @@ def reinforcements(
 
 
 def selection_probabilities(signals: Floats) -> Floats:
-    """(r,) the probabilities of an automaton with an action a candidate, after its `signals`.
+    """(r,) the chances of an automaton with one action per candidate, after its `signals`.
 
     Each linear update starts from 1/r and the results are averaged. Applied one after another,
     they would favour whoever comes last in the list.

@@ -1,12 +1,14 @@
-"""The yardstick for event coverage: who goes where as a minimum-cost assignment."""
+"""The reference for event coverage: who goes where as a minimum-cost assignment."""
 
 from collections.abc import Iterator
+from typing import Unpack
 
 import numpy as np
 from pymoo.core.termination import Termination
 from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm
+from pymoo_wsn.algorithms.core.parameters import RunOptions
 from pymoo_wsn.algorithms.soleimanzadeh2010.proxies import Ints
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.problems.events import EventCoverageProblem
@@ -15,17 +17,30 @@ STAYS = -1
 
 
 class OptimalDispatch(ArchiveAlgorithm):
-    """The cheapest way to meet each amount of the demand, one amount a generation.
+    """The cheapest way to meet each amount of the demand, one amount per generation.
 
     A sensor goes straight to the nearest point from which it detects its event. The front is exact
     when no point is in range of two events. Otherwise it is feasible, but a sensor placed between
     two events may do better. `reported` meets the most demand.
 
+    Args:
+        archive_size: The most solutions in the returned front.
+
+    Raises:
+        ValueError: If a parameter is unknown or out of range.
+
     Example:
-        ``minimize(get_problem("kcoverage"), OptimalDispatch()).F``
+        >>> problem = wsn.get_problem("kcoverage", seed=1)
+        >>> res = minimize(problem, wsn.OptimalDispatch(), seed=1)
+        >>> res.algorithm.statistics()["unmet"]
+        0
     """
 
     problem_type = EventCoverageProblem
+    no_warm_start = "it computes its plans directly, with no search to start; leave sampling out."
+
+    def __init__(self, archive_size: int = 200, **options: Unpack[RunOptions]) -> None:
+        super().__init__(archive_size, **options)
 
     def statistics(self) -> dict[str, float]:
         """Sensors moved, their paths, and sensors lacking, for the `reported` layout."""
@@ -55,7 +70,10 @@ class OptimalDispatch(ArchiveAlgorithm):
         self._fullest = self._dispatch(fullest)
 
     def _step(self) -> None:
-        self._dispatch(self._plans.pop())
+        if self._plans:
+            self._dispatch(self._plans.pop())
+        else:  # A finished run that was given a longer termination.
+            self._finish()
 
     def _reported_x(self) -> Floats:
         return self._fullest

@@ -29,11 +29,15 @@ def choose_proxies(mobile: Floats, stationary: Floats, radio_range: float) -> In
     return np.concatenate(proxies)
 
 
-def particle_lists(problem: EventCoverageProblem, radio_range: float, size: int) -> dict[int, Ints]:
+def particle_lists(
+    problem: EventCoverageProblem, radio_range: float, size: int, fill: bool = False
+) -> dict[int, Ints]:
     """Phases 3 and 4: for each event that lacks sensors, the mobile ones listed to serve it.
 
     A list has at most `size` sensors, or what its event lacks if that is more. It is short or
-    missing where the proxy and its neighbours have too few.
+    missing where the proxy and its neighbours have too few. A proxy borrows from its
+    neighbours until the event's need is met (section 3.3), or with `fill` until the list is full
+    (section 4).
     """
     stationary, home = problem.scenario.stationary, problem.start.reshape(-1, 2)
     proxy = choose_proxies(home, stationary, radio_range)
@@ -54,7 +58,7 @@ def particle_lists(problem: EventCoverageProblem, radio_range: float, size: int)
         offer = able & (proxy == in_charge[event])
         hears = cdist(stationary[[in_charge[event]]], stationary)[0] <= radio_range
         for neighbour in gaps[:, event].argsort(kind="stable"):
-            if offer.sum() >= need:
+            if offer.sum() >= need and not fill:
                 break
             if hears[neighbour] and lends[neighbour]:
                 offer |= able & (proxy == neighbour)

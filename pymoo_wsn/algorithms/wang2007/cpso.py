@@ -1,130 +1,116 @@
 """CPSO and VFCPSO of Wang, Wang and Ma (2007), section 3.3 and figures 3 and 4."""
 
+import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Unpack
 
-import numpy as np
 from pymoo.core.termination import Termination
+from pymoo.termination.max_gen import MaximumGenerationTermination
 
-from pymoo_wsn.algorithms.core.swarm import Swarm, velocity
+from pymoo_wsn.algorithms.core.parameters import RunOptions, flag
+from pymoo_wsn.algorithms.core.run import Run
+from pymoo_wsn.algorithms.core.weighted import WeightedAlgorithm, Weights
+from pymoo_wsn.algorithms.wang2007.cooperative import CooperativeSearch
+from pymoo_wsn.algorithms.wang2007.flight import MAX_NUMBER, Flight, checked_flight
 from pymoo_wsn.algorithms.wang2007.force_field import ForceField, force_constants
-from pymoo_wsn.algorithms.wang2007.wang_swarm import Stall, WangSwarm
 from pymoo_wsn.model import checks
-from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.operators.sampling import WarmStart
 
 
-class CPSO(WangSwarm):
-    """A one-dimensional swarm P_k for each coordinate, scored within the best of all the others.
-
-    That layout of the others' bests is the context vector, the paper's b.
+class CPSO(WeightedAlgorithm):
+    """A one-dimensional swarm for each coordinate, scored within the best of all the others.
 
     Args:
-        hybrid: Also run a swarm Q of whole layouts, and exchange bests with it (figure 4).
+        pop_size: The number of particles in a swarm.
+        hybrid: Whether a swarm Q of whole layouts runs too, and exchanges bests (figure 4).
         patience: With no termination given, this many iterations without a gain end the run.
+        c1: The pull towards a particle's own best.
+        c2: The pull towards the swarm's best.
+        speed: Random velocities are uniform within this many sensing radii, either way. The paper
+            gives no range; the default is its MaxStep.
+        draw: Whether the random factors of eqs. 12 and 15 are drawn once per "particle", as
+            printed, or once per "coordinate".
+        weights: The weight of each objective in the fitness: a list, or a dict by name. The
+            default is coverage alone.
+        sampling: A warm start: layouts (n_var,) or (n, n_var) in metres, a Population or a
+            Sampling. The fittest of them join the first swarm.
+        archive_size: The most solutions in the returned front.
+
+    Raises:
+        ValueError: If a parameter is unknown or out of range.
 
     Example:
-        ``minimize(problem, CPSO(hybrid=True), seed=1)``
+        >>> problem = wsn.get_problem("vfcpso-discs", seed=1)
+        >>> minimize(problem, wsn.CPSO(), ("n_eval", 500), seed=1).X.shape
+        (40,)
     """
 
+    max_warm_layouts = math.inf
+
     def __init__(
-        self, pop_size: int = 20, hybrid: bool = False, patience: int = 10, **kwargs: Any
+        self,
+        pop_size: int = 20,
+        hybrid: bool = False,
+        patience: int = 10,
+        *,
+        c1: float = 1.0,
+        c2: float = 1.0,
+        speed: float = 0.5,
+        draw: str = "particle",
+        weights: Weights | None = None,
+        sampling: WarmStart | None = None,
+        archive_size: int = 200,
+        **options: Unpack[RunOptions],
     ) -> None:
-        super().__init__(pop_size, **kwargs)
-        if not isinstance(hybrid, bool | np.bool_):
-            raise ValueError(f"hybrid is {hybrid!r}; give True or False.")
-        self.hybrid = bool(hybrid)
+        super().__init__(weights, archive_size=archive_size, **options)
+        checked = checked_flight(pop_size, c1, c2, speed, draw)
+        self.pop_size, self.c1, self.c2, self.speed, self.draw = checked
+        self.hybrid = flag("hybrid", hybrid)
         self.patience = checks.whole("patience", patience, 1)
-        self._ends_when_stalled = False
+        self.sampling = sampling
 
     def _default_termination(self) -> Termination:
-        self._ends_when_stalled = True  # A budget that the user gives is spent in full.
-        return super()._default_termination()
+        return _UntilStalled(1 + MAX_NUMBER)
 
     def _start(self) -> None:
-        first = self._new_swarm()
-        first.remember(self._fitness(self._evaluate(first.X)))
-        self._context = first.best
-        self._swarms = [Swarm(first.X[:, [k]], first.V[:, [k]]) for k in range(len(first.best))]
-        self._whole = self._new_swarm() if self.hybrid else None
-        self._stall = Stall()
+        flight = Flight(Run(self), self.pop_size, self.c1, self.c2, self.speed, self.draw)
+        self._search = CooperativeSearch(flight, self.hybrid)
 
     def _step(self) -> None:
-        # Scored afresh, so that rounding in the one-sensor updates cannot build up.
-        scores = self._evaluate(self._context[None])
-        self._context_f, self._context_fitness = scores.F[0], self._fitness(scores)[0]
-        inertia = self._inertia()
-        for k in range(len(self._swarms)):
-            if self._spent:
-                return
-            self._advance_coordinate(k, inertia)
-        best = self._context_fitness
-        if self._whole is not None:
-            self._advance_whole(self._whole)
-            best = min(best, self._whole.best_fitness)
-        self._stall.note(best)
-        if self._ends_when_stalled and self._stall.iterations >= self.patience:
-            self._finish()
-
-    def _advance_coordinate(self, k: int, inertia: float) -> None:
-        """One iteration of P_k."""
-        swarm, size = self._swarms[k], self.pop_size
-        sensor, axis = divmod(k, 2)
-        position = self._context[2 * sensor : 2 * sensor + 2]
-
-        # f(b(k, x_i)) and f(b(k, y_i)): the context has changed, so the memories are scored too.
-        points = np.empty((2 * size, 2))
-        points[:] = position
-        points[:size, axis], points[size:, axis] = swarm.X[:, 0], swarm.local[:, 0]
-        points = self.problem.repair_points(sensor, points)
-        scores = self._evaluate_moves(self._context, self._context_f, sensor, points)
-        fitness = self._fitness(scores)
-
-        swarm.X, swarm.local = points[:size, axis, None], points[size:, axis, None].copy()
-        swarm.local_fitness = fitness[size:].copy()
-        swarm.remember(fitness[:size])  # eq. 10
-        leader = fitness.argmin()
-        if fitness[leader] < self._context_fitness:  # eq. 11
-            position[:] = points[leader]  # Both coordinates, since repair may move either.
-            self._context_f, self._context_fitness = scores.F[leader], fitness[leader]
-        swarm.best = self._context[k : k + 1].copy()
-
-        pulls = swarm.pulls(self.c1, self.c2) + self._guidance_of(sensor, axis, points[:size])
-        wanted = swarm.X + velocity(swarm.V, inertia, pulls, self.random_state)  # eqs. 12-13
-        reached = np.minimum(np.maximum(wanted, self.problem.xl[k]), self.problem.xu[k])
-        swarm.X, swarm.V = reached, reached - swarm.X
-
-    def _advance_whole(self, whole: Swarm) -> None:
-        """One iteration of Q, between the two exchanges of figure 4."""
-        self._implant(whole, self._context)
-        whole.remember(self._fitness(self._evaluate(whole.X)))
-        self._fly(whole, self._guidance(whole.X))
-        for k, swarm in enumerate(self._swarms):
-            self._implant(swarm, whole.best[k : k + 1])
-
-    def _implant(self, swarm: Swarm, x: Floats) -> None:
-        """Put `x` in place of a random particle of the first half that does not hold the best."""
-        first_half = swarm.local[: self.pop_size // 2]
-        allowed = np.flatnonzero((first_half != swarm.best).any(axis=1))
-        if len(allowed):
-            swarm.X[allowed[self.random_state.integers(len(allowed))]] = x
-
-    def _guidance(self, X: Floats) -> list[tuple[float, Floats]]:
-        return []
-
-    def _guidance_of(self, sensor: int, axis: int, points: Floats) -> list[tuple[float, Floats]]:
-        return []
+        self._search.iterate()
 
 
-class VFCPSO(CPSO):
+class VFCPSO(WeightedAlgorithm):
     """The hybrid `CPSO` with all its particles also pulled along the virtual forces.
 
     Args:
-        c3: The strength of that pull.
+        pop_size: The number of particles in a swarm.
+        hybrid: Whether a swarm Q of whole layouts runs too, and exchanges bests (figure 4).
+        c3: The pull along the virtual forces.
         forces: Changes to the constants of eqs. 5-9, such as ``{"threshold": 1.7}``.
+        patience: With no termination given, this many iterations without a gain end the run.
+        c1: The pull towards a particle's own best.
+        c2: The pull towards the swarm's best.
+        speed: Random velocities are uniform within this many sensing radii, either way. The paper
+            gives no range; the default is its MaxStep.
+        draw: Whether the random factors of eqs. 12 and 15 are drawn once per "particle", as
+            printed, or once per "coordinate".
+        weights: The weight of each objective in the fitness: a list, or a dict by name. The
+            default is coverage alone.
+        sampling: A warm start: layouts (n_var,) or (n, n_var) in metres, a Population or a
+            Sampling. The fittest of them join the first swarm.
+        archive_size: The most solutions in the returned front.
+
+    Raises:
+        ValueError: If a parameter is unknown or out of range.
 
     Example:
-        ``minimize(problem, VFCPSO(), seed=1).algorithm.reported``
+        >>> problem = wsn.get_problem("vfcpso-discs", seed=1)
+        >>> minimize(problem, wsn.VFCPSO(), ("n_eval", 500), seed=1).X.shape
+        (40,)
     """
+
+    max_warm_layouts = math.inf
 
     def __init__(
         self,
@@ -132,18 +118,40 @@ class VFCPSO(CPSO):
         hybrid: bool = True,
         c3: float = 1.0,
         forces: Mapping[str, float] | None = None,
-        **kwargs: Any,
+        *,
+        patience: int = 10,
+        c1: float = 1.0,
+        c2: float = 1.0,
+        speed: float = 0.5,
+        draw: str = "particle",
+        weights: Weights | None = None,
+        sampling: WarmStart | None = None,
+        archive_size: int = 200,
+        **options: Unpack[RunOptions],
     ) -> None:
-        super().__init__(pop_size, hybrid, **kwargs)
+        super().__init__(weights, archive_size=archive_size, **options)
+        checked = checked_flight(pop_size, c1, c2, speed, draw)
+        self.pop_size, self.c1, self.c2, self.speed, self.draw = checked
+        self.hybrid = flag("hybrid", hybrid)
         self.c3, self.forces = checks.number("c3", c3, 0), force_constants(forces)
+        self.patience = checks.whole("patience", patience, 1)
+        self.sampling = sampling
+
+    def _default_termination(self) -> Termination:
+        return _UntilStalled(1 + MAX_NUMBER)
 
     def _start(self) -> None:
-        self._field = ForceField(self.problem.scenario, self.forces)
-        super()._start()
+        flight = Flight(Run(self), self.pop_size, self.c1, self.c2, self.speed, self.draw)
+        field = ForceField(self.problem.scenario, self.forces)
+        self._search = CooperativeSearch(flight, self.hybrid, field, self.c3)
 
-    def _guidance(self, X: Floats) -> list[tuple[float, Floats]]:
-        return [(self.c3, self._field.steps(X, self.random_state))]  # eqs. 15-16
+    def _step(self) -> None:
+        self._search.iterate()
 
-    def _guidance_of(self, sensor: int, axis: int, points: Floats) -> list[tuple[float, Floats]]:
-        steps = self._field.steps_from(self._context, sensor, points, self.random_state)
-        return [(self.c3, steps[:, axis, None])]
+
+class _UntilStalled(MaximumGenerationTermination):
+    """The default end. A budget that the user gives in its place is spent in full."""
+
+    def _update(self, algorithm: CPSO | VFCPSO) -> float:
+        stalled = algorithm._search.stall.iterations >= algorithm.patience
+        return 1.0 if stalled else super()._update(algorithm)

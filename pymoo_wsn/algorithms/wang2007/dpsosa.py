@@ -1,21 +1,27 @@
 """DPSOSA of Wang, Ma, Wang and Bi (2007), section 4 and algorithm 3."""
 
+import math
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
+from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from pymoo_wsn.algorithms.core.archive import violation_of
 from pymoo_wsn.algorithms.core.base import Scores
-from pymoo_wsn.algorithms.core.weighted import INFEASIBLE
+from pymoo_wsn.algorithms.core.parameters import RunOptions
+from pymoo_wsn.algorithms.core.run import Run
+from pymoo_wsn.algorithms.core.weighted import INFEASIBLE, WeightedAlgorithm, Weights
 from pymoo_wsn.algorithms.wang2007.annealing import Chain, Schedule, Trail, run_chains
-from pymoo_wsn.algorithms.wang2007.wang_swarm import WangSwarm
+from pymoo_wsn.algorithms.wang2007.flight import Flight, checked_flight
 from pymoo_wsn.kernels.threads import thread_count
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.operators.sampling import WarmStart
 
+PSO_ITER = 40
 PAPER_COVERAGE = 0.95  # C0
 PAPER_RHO_E0 = 1e5 * 7.26e-5  # The temperature is set against this product, not against rho.
 
@@ -54,28 +60,41 @@ class _Borrowed(checks.Immutable):
         return type(self), (None,)
 
 
-class DPSOSA(WangSwarm):
+class DPSOSA(WeightedAlgorithm):
     """A swarm whose best memories are each improved by an annealing chain, every iteration.
 
     With energy among the objectives it seeks the least energy at a demanded coverage (eq. 28).
     Without, or with `weights`, it minimises the weighted sum.
 
     Args:
-        sa_num: Chains an iteration. 0 leaves the plain PSO that the paper compares with.
-        sa_iter: Temperatures a chain.
+        pop_size: The number of particles.
+        sa_num: Chains per iteration. 0 leaves the plain PSO that the paper compares with.
+        sa_iter: Temperatures per chain.
         temperature, cooling: The first temperature, and the factor to the next.
         patience: K: a chain cools after this many trials that do not better its best.
         step: The standard deviation of a trial move, in mean sensing radii.
         demanded_coverage: C0, for a problem with no `min_coverage`; by default 0.95.
         rho: The weight of energy, in bit/J. By default ``7.26 / E0``, as on the paper's layout.
-        executor: Runs the chains, a task each, in place of threads of our own. It stays open, and
+        executor: Runs each chain as a task, in place of threads of our own. It stays open, and
             does not change the result. For Dask, give ``client.get_executor()``.
+        c1, c2: The pull towards a particle's own best, and towards the swarm's.
+        speed: The first velocities are uniform within this many sensing radii, either way.
+        weights: The weight of each objective, as a list or a dict by name, in place of eq. 28.
+        sampling: A warm start: layouts (n_var,) or (n, n_var) in metres, a Population or a
+            Sampling. The fittest of them join the first swarm.
+        archive_size: The most solutions in the returned front.
+
+    Raises:
+        ValueError: If a parameter is unknown or out of range.
 
     Example:
-        ``minimize(get_problem("dpsosa-k3"), DPSOSA(), seed=1).algorithm.reported``
+        >>> problem = wsn.get_problem("dpsosa-k2", seed=1)
+        >>> res = minimize(problem, wsn.DPSOSA(), ("n_eval", 200), seed=1)
+        >>> bool(problem.measure(res.algorithm.reported.X)["coverage"][0] >= 0.95)
+        True
     """
 
-    max_number = 40  # PSO_ITER
+    max_warm_layouts = math.inf
 
     def __init__(
         self,
@@ -89,9 +108,20 @@ class DPSOSA(WangSwarm):
         demanded_coverage: float | None = None,
         rho: float | None = None,
         executor: Executor | None = None,
-        **kwargs: Any,
+        *,
+        c1: float = 1.0,
+        c2: float = 1.0,
+        speed: float = 0.5,
+        weights: Weights | None = None,
+        sampling: WarmStart | None = None,
+        archive_size: int = 200,
+        **options: Unpack[RunOptions],
     ) -> None:
-        super().__init__(pop_size, **kwargs)
+        super().__init__(weights, archive_size=archive_size, **options)
+        self.sampling = sampling
+        # This paper prints r_j: a random number for each coordinate.
+        checked = checked_flight(pop_size, c1, c2, speed, "coordinate")
+        self.pop_size, self.c1, self.c2, self.speed, self._draw = checked
         self.sa_num = checks.whole("sa_num", sa_num)
         if self.sa_num > self.pop_size:
             raise ValueError(
@@ -116,7 +146,11 @@ class DPSOSA(WangSwarm):
         self._annealed = 0
 
     def statistics(self) -> dict[str, float]:
+        """How many evaluations the chains took."""
         return {"annealing_evaluations": self._annealed}
+
+    def _default_termination(self) -> MaximumGenerationTermination:
+        return MaximumGenerationTermination(1 + PSO_ITER)
 
     def _check(self, problem: Any) -> None:
         super()._check(problem)
@@ -135,17 +169,23 @@ class DPSOSA(WangSwarm):
             )
 
     def _start(self) -> None:
-        swarm = self._swarm = self._new_swarm()  # eqs. 24-27
-        rows = swarm.X[: self._charge(self.pop_size)]
+        self._flight = Flight(
+            Run(self), self.pop_size, self.c1, self.c2, self.speed, self._draw, PSO_ITER
+        )
+        swarm = self._swarm = self._flight.new_swarm(
+            self._warm_layouts(self.pop_size)
+        )  # eqs. 24-27
+        rows = swarm.X[: self._charge(len(swarm.X))]
         F, G = self.problem.score(rows)
         self._fitness_of = self._chosen_fitness(F)
         CV = violation_of(G)
         self._offer(rows, Scores(F, CV), G)
-        swarm.remember(self._fitness(self._padded(F, CV, self.pop_size)))
+        swarm.remember(self._fitness(self._padded(F, CV, len(swarm.X))))
+        swarm.keep_fittest(self.pop_size)
 
     def _step(self) -> None:
         swarm = self._swarm
-        self._fly(swarm)  # eqs. 30-32
+        self._flight.fly(swarm)  # eqs. 30-32
         swarm.remember(self._fitness(self._evaluate(swarm.X)))  # eqs. 33 and 29
         if self.sa_num and not self._spent:
             self._anneal_leaders()

@@ -11,7 +11,6 @@ from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.field import Field
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.sensing.probabilistic import Probabilistic
 
 # Eqs. 5-9 add metres to their inverses, so the weights hold only at the paper's scale. Forces are
 # worked out on a copy of the scenario whose mean radius is the paper's.
@@ -46,8 +45,8 @@ class ForceField(checks.Immutable):
     """The moves that the forces of sensors, obstacles and preferred areas suggest (eq. 16)."""
 
     def __init__(self, scenario: Scenario, constants: Mapping[str, float]) -> None:
-        sensing = scenario.sensing
-        uncertainty = sensing.uncertainty if isinstance(sensing, Probabilistic) else 0.0
+        _, reach = scenario.sensing.band(scenario.radii)
+        uncertainty = float((reach - scenario.radii).max())  # r_e
         self._scale = PAPER_RADIUS / float(scenario.radii.mean())
         self._radii = scenario.radii * self._scale
         self._stationary = scenario.stationary * self._scale
@@ -83,7 +82,7 @@ class ForceField(checks.Immutable):
 
 def _areas(field: Field, scale: float) -> Areas:
     parts = shapely.get_parts(field.polygon)
-    areas = [(shapely.Polygon(hole), 0.0) for part in parts for hole in part.interiors]
+    areas = [(shapely.Polygon(obstacle), 0.0) for part in parts for obstacle in part.interiors]
     areas += [(shape, weight) for shape, weight in field.preferred if weight > 1]
     edges = [_edges(shape) for shape, _ in areas]
     return Areas(

@@ -1,154 +1,174 @@
 """PSO and VFPSO of Wang, Wang and Ma (2007), section 3.2 and figure 2."""
 
-import contextlib
+import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Unpack
 
 import numpy as np
+from pymoo.core.termination import Termination
+from pymoo.termination.max_gen import MaximumGenerationTermination
 
-from pymoo_wsn.algorithms.core.archive import Archive, violation_of
-from pymoo_wsn.algorithms.core.base import Scores
+from pymoo_wsn.algorithms.core.parameters import RunOptions
+from pymoo_wsn.algorithms.core.run import Run
+from pymoo_wsn.algorithms.core.weighted import WeightedAlgorithm, Weights
+from pymoo_wsn.algorithms.wang2007.flight import MAX_NUMBER, Flight, checked_flight
 from pymoo_wsn.algorithms.wang2007.force_field import ForceField, force_constants
-from pymoo_wsn.algorithms.wang2007.wang_swarm import Stall, WangSwarm
-from pymoo_wsn.kernels import pareto
-from pymoo_wsn.metrics.cells import CellCoverage, fitted_spacing
+from pymoo_wsn.algorithms.wang2007.refining import RefiningSearch
 from pymoo_wsn.model import checks
-from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.operators.sampling import WarmStart
 
 PAPER_GRANULARITY = (4 / 7, 2 / 7, 1 / 7)  # 4 %, 2 % and 1 % of the paper's field, in its radii
-# Outside these sizes a raster is too crude to steer by, or too large to save any time.
-FEWEST_CELLS, MOST_CELLS = 100, 4_000_000
 
 
-class DeploymentPSO(WangSwarm):
+class DeploymentPSO(WeightedAlgorithm):
     """One swarm of whole layouts, scored on a raster that is refined whenever the swarm stalls.
 
     Args:
+        pop_size: The number of particles in a swarm.
         granularity: Cell sizes in sensing radii, coarsest first, to use before the problem's own
             scoring. ``()`` uses only the problem's own.
-        patience: Iterations without a gain, after which the raster is refined and the velocities
-            are drawn anew.
+        patience: After this many iterations without a gain, the raster is refined and the
+            velocities are drawn anew.
+        c1: The pull towards a particle's own best.
+        c2: The pull towards the swarm's best.
+        speed: Random velocities are uniform within this many sensing radii, either way. The paper
+            gives no range; the default is its MaxStep.
+        draw: Whether the random factors of eqs. 12 and 15 are drawn once per "particle", as
+            printed, or once per "coordinate".
+        weights: The weight of each objective in the fitness: a list, or a dict by name. The
+            default is coverage alone.
+        sampling: A warm start: layouts (n_var,) or (n, n_var) in metres, a Population or a
+            Sampling. The fittest of them join the first swarm.
+        archive_size: The most solutions in the returned front.
+
+    Raises:
+        ValueError: If a parameter is unknown or out of range.
 
     Example:
-        ``minimize(problem, DeploymentPSO(weights={"coverage": 0.9, "movement": 0.1}), seed=1)``
+        >>> problem = wsn.get_problem("vfcpso-discs", seed=1)
+        >>> minimize(problem, wsn.DeploymentPSO(), ("n_eval", 500), seed=1).X.shape
+        (40,)
     """
+
+    max_warm_layouts = math.inf
 
     def __init__(
         self,
         pop_size: int = 20,
         granularity: Sequence[float] = PAPER_GRANULARITY,
         patience: int = 10,
-        **kwargs: Any,
+        *,
+        c1: float = 1.0,
+        c2: float = 1.0,
+        speed: float = 0.5,
+        draw: str = "particle",
+        weights: Weights | None = None,
+        sampling: WarmStart | None = None,
+        archive_size: int = 200,
+        **options: Unpack[RunOptions],
     ) -> None:
-        super().__init__(pop_size, **kwargs)
-        sizes = checks.floats("granularity", granularity)
-        if sizes.ndim != 1 or (np.diff(sizes) >= 0).any():
-            raise ValueError(
-                f"granularity is {granularity!r}; give a list of cell sizes in sensing radii, "
-                "coarsest first, such as [0.5, 0.25], or an empty one."
-            )
-        self.granularity = tuple(checks.positive("granularity", size) for size in sizes)
+        super().__init__(weights, archive_size=archive_size, **options)
+        checked = checked_flight(pop_size, c1, c2, speed, draw)
+        self.pop_size, self.c1, self.c2, self.speed, self.draw = checked
+        self.granularity = _checked_granularity(granularity)
         self.patience = checks.whole("patience", patience, 1)
-        self._refinements = 0
+        self.sampling = sampling
 
     def statistics(self) -> dict[str, float]:
-        return {"refinements": self._refinements}
+        """How many times the raster was refined."""
+        return {"refinements": self._search.refinements if self.is_initialized else 0}
+
+    def _default_termination(self) -> Termination:
+        return MaximumGenerationTermination(1 + MAX_NUMBER)
 
     def _start(self) -> None:
-        self._spacings = self._useful_spacings()
-        self._swarm = self._new_swarm()
-        # The first swarm holds the start layout, which a front should have whatever the raster.
-        self._swarm.remember(self._fitness(self._evaluate(self._swarm.X)))
-        self._coarse: Archive | None = None
-        self._stall = Stall()
-        if self._spacings:
-            self._next_raster()
+        flight = Flight(Run(self), self.pop_size, self.c1, self.c2, self.speed, self.draw)
+        self._search = RefiningSearch(flight, self.granularity, self.patience)
 
     def _step(self) -> None:
-        swarm = self._swarm
-        self._fly(swarm, self._guidance())  # eqs. 12-14
-        swarm.remember(self._steering_fitness(swarm.X))  # eqs. 10-11
-        self._stall.note(swarm.best_fitness)
-        if self._stall.iterations < self.patience:
-            return
-        if self._coarse is not None:
-            self._next_raster()
-            self._refinements += 1
-        swarm.V, self._stall = self._random_velocities(), Stall()
-
-    def _guidance(self) -> list[tuple[float, Floats]]:
-        return []
-
-    def _useful_spacings(self) -> list[float]:
-        """The cell sizes, in metres, that are coarser than the problem's own scoring."""
-        problem, scenario = self.problem, self.problem.scenario
-        if not (problem.needs_coverage and problem.is_plain):
-            return []
-        own = problem.metrics.coverage
-        finest = fitted_spacing(scenario, np.inf, MOST_CELLS)
-        if isinstance(own, CellCoverage):
-            finest = max(finest, 1.01 * own.spacing)
-        coarsest = np.sqrt(scenario.field.area / FEWEST_CELLS)
-        spacings = (size * float(scenario.radii.min()) for size in self.granularity)
-        return [spacing for spacing in spacings if finest <= spacing <= coarsest]
-
-    def _next_raster(self) -> None:
-        """Change the raster, and score the memories on the new one."""
-        self._coarse = None
-        while self._spacings and self._coarse is None:
-            # A field of slivers may hold no cell centre, which the problem refuses.
-            with contextlib.suppress(ValueError):
-                coarse = self.problem.regridded(self._spacings.pop(0))
-                self._coarse = Archive(coarse, self.archive_size)
-        swarm = self._swarm
-        swarm.best_fitness = np.inf
-        swarm.local_fitness = self._steering_fitness(swarm.local)
-        leader = swarm.local_fitness.argmin()
-        swarm.propose(swarm.local[leader], swarm.local_fitness[leader])
-
-    def _steering_fitness(self, X: Floats) -> Floats:
-        """The fitness on the current raster.
-
-        Only the problem's own scores may enter the result, so rows that lead on a coarse raster,
-        in fitness or as new points of its front, are evaluated on the problem as well.
-        """
-        if self._coarse is None:
-            return self._fitness(self._evaluate(X))
-        fitness = np.full(len(X), np.inf)
-        rows = X[: self._charge(len(X))]
-        if not len(rows):
-            return fitness
-        F, G = self._coarse.problem.score(rows)
-        scores = Scores(F, violation_of(G))
-        fitness[: len(rows)] = self._fitness(scores)
-        leading = pareto.merge(self._coarse.values, *scores)[2]
-        leading[fitness.argmin()] |= fitness.min() < self._swarm.best_fitness
-        self._coarse.add(rows, *scores, G)
-        self._evaluate(rows[leading])
-        return fitness
+        self._search.iterate()
 
 
-class VFPSO(DeploymentPSO):
+class VFPSO(WeightedAlgorithm):
     """`DeploymentPSO` whose particles are also pulled along their sensors' virtual forces.
 
     Args:
-        c3: The strength of that pull.
+        pop_size: The number of particles in a swarm.
+        c3: The pull along the virtual forces.
         forces: Changes to the constants of eqs. 5-9, such as ``{"threshold": 1.7}``.
+        granularity: Cell sizes in sensing radii, coarsest first, to use before the problem's own
+            scoring. ``()`` uses only the problem's own.
+        patience: After this many iterations without a gain, the raster is refined and the
+            velocities are drawn anew.
+        c1: The pull towards a particle's own best.
+        c2: The pull towards the swarm's best.
+        speed: Random velocities are uniform within this many sensing radii, either way. The paper
+            gives no range; the default is its MaxStep.
+        draw: Whether the random factors of eqs. 12 and 15 are drawn once per "particle", as
+            printed, or once per "coordinate".
+        weights: The weight of each objective in the fitness: a list, or a dict by name. The
+            default is coverage alone.
+        sampling: A warm start: layouts (n_var,) or (n, n_var) in metres, a Population or a
+            Sampling. The fittest of them join the first swarm.
+        archive_size: The most solutions in the returned front.
+
+    Raises:
+        ValueError: If a parameter is unknown or out of range.
+
+    Example:
+        >>> problem = wsn.get_problem("vfcpso-discs", seed=1)
+        >>> minimize(problem, wsn.VFPSO(), ("n_eval", 500), seed=1).X.shape
+        (40,)
     """
+
+    max_warm_layouts = math.inf
 
     def __init__(
         self,
         pop_size: int = 20,
         c3: float = 1.0,
         forces: Mapping[str, float] | None = None,
-        **kwargs: Any,
+        *,
+        granularity: Sequence[float] = PAPER_GRANULARITY,
+        patience: int = 10,
+        c1: float = 1.0,
+        c2: float = 1.0,
+        speed: float = 0.5,
+        draw: str = "particle",
+        weights: Weights | None = None,
+        sampling: WarmStart | None = None,
+        archive_size: int = 200,
+        **options: Unpack[RunOptions],
     ) -> None:
-        super().__init__(pop_size, **kwargs)
+        super().__init__(weights, archive_size=archive_size, **options)
+        checked = checked_flight(pop_size, c1, c2, speed, draw)
+        self.pop_size, self.c1, self.c2, self.speed, self.draw = checked
         self.c3, self.forces = checks.number("c3", c3, 0), force_constants(forces)
+        self.granularity = _checked_granularity(granularity)
+        self.patience = checks.whole("patience", patience, 1)
+        self.sampling = sampling
+
+    def statistics(self) -> dict[str, float]:
+        """How many times the raster was refined."""
+        return {"refinements": self._search.refinements if self.is_initialized else 0}
+
+    def _default_termination(self) -> Termination:
+        return MaximumGenerationTermination(1 + MAX_NUMBER)
 
     def _start(self) -> None:
-        self._field = ForceField(self.problem.scenario, self.forces)
-        super()._start()
+        flight = Flight(Run(self), self.pop_size, self.c1, self.c2, self.speed, self.draw)
+        field = ForceField(self.problem.scenario, self.forces)
+        self._search = RefiningSearch(flight, self.granularity, self.patience, field, self.c3)
 
-    def _guidance(self) -> list[tuple[float, Floats]]:
-        return [(self.c3, self._field.steps(self._swarm.X, self.random_state))]  # eqs. 15-16
+    def _step(self) -> None:
+        self._search.iterate()
+
+
+def _checked_granularity(granularity: Sequence[float]) -> tuple[float, ...]:
+    sizes = checks.floats("granularity", granularity)
+    if sizes.ndim != 1 or (np.diff(sizes) >= 0).any():
+        raise ValueError(
+            f"granularity is {granularity!r}; give a list of cell sizes in sensing radii, "
+            "coarsest first, such as [0.5, 0.25], or an empty one."
+        )
+    return tuple(checks.positive("granularity", size) for size in sizes)
