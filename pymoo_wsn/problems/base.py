@@ -2,18 +2,23 @@
 
 import math
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from pymoo.core.problem import Problem
 
 from pymoo_wsn.metrics.arrays import rows_of
 from pymoo_wsn.metrics.movement import squared_distances
 from pymoo_wsn.metrics.placement import Placement
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.demand_points import DemandPoints
 from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.terms.base import Limit
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class SensorProblem(Problem):
@@ -26,11 +31,19 @@ class SensorProblem(Problem):
         quantities: What each column of `measure` means: its label, unit and direction.
         default_algorithm: The registry's name of the algorithm that suits the problem.
         must_cover: Whether the default plan is the one that covers most, and not the knee.
+        movement: How the distances that sensors move are combined.
+        limits: The constraints that were asked for, and that no repair meets.
+        connected: Whether the network must stay connected; None where that cannot be asked for.
+        demand_points: What is to be covered in place of the field's area, if anything.
     """
 
     default_algorithm: ClassVar[str] = "front-tracer"
     must_cover: ClassVar[bool] = False
     quantities: dict[str, Quantity]
+    movement: str = "total"
+    limits: tuple[Limit, ...] = ()
+    connected: bool | None = None
+    demand_points: DemandPoints | None = None
 
     def __init__(
         self, scenario: Scenario, objectives: tuple[str, ...], constraints: tuple[str, ...] = ()
@@ -106,6 +119,23 @@ class SensorProblem(Problem):
     def judge(self, X: ArrayLike) -> Floats:
         """(n, n_obj) `F` of `X` by the reference scoring, which an optimiser cannot overfit."""
         return self.score(X)[0]
+
+    def measure(self, X: ArrayLike, exact: bool = False) -> "pd.DataFrame":
+        """One row per solution, with a column in physical units for each of `quantities`."""
+        raise NotImplementedError
+
+    @property
+    def coverage_is_exact(self) -> bool:
+        """Whether ``measure(X, exact=True)`` needs no raster."""
+        return True
+
+    def coverage_bound(self, grid: float | None = None) -> float | None:
+        """A coverage that no layout can pass, or None if the problem has no such bound."""
+        return None
+
+    def demand_met(self, x: Floats) -> NDArray[np.bool_]:
+        """(d,) whether the solution `x` covers each of the `demand_points` enough."""
+        return np.zeros(0, bool)
 
     @cached_property
     def _mean_radius(self) -> float:

@@ -105,6 +105,13 @@ class DeploymentProblem(SensorProblem):
         rows = self.encoding.rows(X)
         return np.column_stack([term.costs(term.values(rows, True)) for term in self.terms])
 
+    @property
+    def coverage_is_exact(self) -> bool:
+        return self.metrics.coverage_is_exact
+
+    def coverage_bound(self, grid: float | None = None) -> float:
+        return self.metrics.coverage_bound(grid)
+
     def regridded(self, grid: float | None) -> Self:
         """The same problem with coverage counted on another raster."""
         twin = copy.copy(self)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.demand_points import DemandPoints
 from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.problems.base import SensorProblem
@@ -60,6 +61,7 @@ class EventCoverageProblem(SensorProblem):
     ) -> None:
         self.events = checks.points("events", events)
         _check(scenario, len(self.events))
+        self.demand_points = DemandPoints("event", self.events)
         wanted = _each(
             "demand", scenario.k if demand is None else demand, len(self.events), "event"
         )
@@ -74,8 +76,8 @@ class EventCoverageProblem(SensorProblem):
         )
         self.quantities = {
             "coverage": Quantity("Demand met", maximize=True, is_share=True),
-            "movement": Quantity("Total move", "m"),
-            "energy": Quantity("Energy", "J", takes_prefix=True),
+            "movement": Quantity("Total move", "m", of_moves=True),
+            "energy": Quantity("Energy", "J", takes_prefix=True, of_moves=True),
         }
         self._check_batteries()
         radii, self._mobile_radii = np.split(scenario.radii, [len(scenario.stationary)])
@@ -97,6 +99,9 @@ class EventCoverageProblem(SensorProblem):
         """(e,) how many more sensors each event needs in the layout `x`."""
         degree = self.stationary_degree + self.detects(x).sum(axis=0)
         return np.maximum(self.demand - degree, 0)
+
+    def demand_met(self, x: Floats) -> NDArray[np.bool_]:
+        return self.shortfall(x) == 0
 
     def approach(self, event: int) -> tuple[Floats, Floats]:
         """Each mobile sensor's nearest point of the field from which it detects `event`.
@@ -203,8 +208,8 @@ def _check(scenario: Scenario, n_events: int) -> None:
         raise ValueError("An event is detected or not; give Disc or Square sensing for events.")
     if scenario.new:
         raise ValueError(
-            f"The scenario has {scenario.new} new sensors, which have no start to be sent from; "
-            "give them positions as mobile sensors."
+            "Events are served by mobile sensors, and new sensors have no start to be sent from; "
+            "leave out --add, or give them positions as mobile sensors."
         )
     if len(scenario.mobile) == 0:
         raise ValueError("The scenario has no mobile sensors to send to the events; give some.")

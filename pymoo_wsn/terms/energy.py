@@ -22,7 +22,7 @@ class EnergyTerm(BuiltIn):
     """The sum of every sensor's cheapest path to the sink."""
 
     name = "energy"
-    quantity = Quantity("Energy", "J/bit", takes_prefix=True)
+    quantity = Quantity("Energy", "J/bit", takes_prefix=True, needs_paths=True)
     needs = "a sink; give radio=Radio(sink=(x, y)) (--sink X,Y)"
     builds_tree = True
 

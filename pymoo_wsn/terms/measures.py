@@ -11,6 +11,7 @@ from pymoo_wsn.metrics.movement import Movement
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.terms.base import Options, Term
 from pymoo_wsn.terms.coverage import CoverageTerm
@@ -60,6 +61,29 @@ class Metrics(checks.Immutable):
         """(n,) values of one built-in objective, in physical units."""
         return self.term(name).values(self.scenario.encoding.rows(X), exact)
 
+    # The rest mirrors `SensorProblem`, for a scenario that may have nothing to optimise.
+
+    @property
+    def quantities(self) -> dict[str, Quantity]:
+        """What each column of `measure` means."""
+        return {name: self.term(name).quantity for name in self.defaults}
+
+    def measure(self, X: ArrayLike, exact: bool = False) -> "pd.DataFrame":
+        """One row per solution, with each default objective."""
+        return table_of(map(self.term, self.defaults), self.scenario.encoding.rows(X), exact)
+
+    @cached_property
+    def coverage_is_exact(self) -> bool:
+        """Whether ``measure(X, exact=True)`` needs no raster."""
+        scenario = self.scenario
+        return self.coverage.is_exact or scenario.sensing.exact_coverage(scenario) is not None
+
+    def coverage_bound(self, grid: float | None = None) -> float:
+        """A coverage that no layout can pass, under `grid` or else the options' own."""
+        from pymoo_wsn.metrics.bound import coverage_bound
+
+        return coverage_bound(self.scenario, self._options.grid if grid is None else grid)
+
 
 def table_of(terms: Iterable[Term], rows: Floats, exact: bool) -> "pd.DataFrame":
     """One row per solution, and one column per term."""
@@ -76,5 +100,4 @@ def measure(
     exact: bool = True,
 ) -> "pd.DataFrame":
     """One row per solution with each default objective, also where no sensor is free."""
-    metrics = Metrics(scenario, movement, grid)
-    return table_of(map(metrics.term, metrics.defaults), scenario.encoding.rows(X), exact)
+    return Metrics(scenario, movement, grid).measure(X, exact)

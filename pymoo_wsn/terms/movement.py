@@ -26,7 +26,7 @@ class MovementTerm(BuiltIn):
 
     def __init__(self, scenario: Scenario, options: Options) -> None:
         self.metric = Movement(scenario, options.movement)
-        self.quantity = Quantity(LABELS[options.movement], "m")
+        self.quantity = Quantity(LABELS[options.movement], "m", of_moves=True)
         self.scale = self.metric.reference
 
     @staticmethod

@@ -105,7 +105,10 @@ def test_bad_input_is_refused(options, message):
 
 @pytest.mark.parametrize(
     ("sensors", "message"),
-    [({"mobile": [(1, 1)], "new": 2}, "2 new sensors"), ({"stationary": [(1, 1)]}, "no mobile")],
+    [
+        ({"mobile": [(1, 1)], "new": 2}, "new sensors have no"),
+        ({"stationary": [(1, 1)]}, "no mobile"),
+    ],
 )
 def test_only_mobile_sensors_can_be_sent(sensors, message):
     with pytest.raises(ValueError, match=message):

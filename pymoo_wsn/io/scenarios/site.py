@@ -56,6 +56,23 @@ class Site:
 
         return DeploymentProblem(self.scenario, **options)
 
+    def measurer(self) -> Any:
+        """What measures layouts as `problem` does, but also where no sensor is free.
+
+        It has `measure`, `quantities`, `coverage_is_exact` and `coverage_bound`.
+        """
+        if self.events is not None:
+            return self.problem()
+        from pymoo_wsn.terms.measures import Metrics
+
+        movement, grid = self.options.get("movement", "rms"), self.options.get("grid")
+        return Metrics(self.scenario, movement, grid)
+
+    def describe_demand(self) -> list[str]:
+        """What is to be covered in place of the field's area, such as ["3 events"]."""
+        count = 0 if self.events is None else len(self.events)
+        return [f"{count:,} event{'s' * (count != 1)}"] if count else []
+
     def with_new(self, count: int, radius: float | None = None) -> Self:
         """The same site with `count` new sensors, of `radius` or else that of its last sensor."""
         old = self.scenario
