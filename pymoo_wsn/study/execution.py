@@ -1,4 +1,4 @@
-"""One run, as a worker does it: warm up, optimise on the clock, then judge."""
+"""One run, as a worker does it: warm up, optimise on the clock, then rescore."""
 
 import pickle
 import random
@@ -10,19 +10,24 @@ from typing import Any
 
 import numba
 import numpy as np
+import pandas as pd
 from numba.core import event
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.evaluator import Evaluator
 from pymoo.termination import get_termination
 from threadpoolctl import threadpool_limits
 
 from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm
+from pymoo_wsn.algorithms.function import FunctionAlgorithm
 from pymoo_wsn.algorithms.weight_sweep import WeightSweep
-from pymoo_wsn.io.results.measuring import start_measures
+from pymoo_wsn.io.results.measuring import reported_measures, reported_start
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.problems.base import SensorProblem
 from pymoo_wsn.study.clock import Clock
+from pymoo_wsn.study.convergence import Checkpoints, WatchedEvaluator
 from pymoo_wsn.study.definition import Budget
 from pymoo_wsn.study.indicators import non_dominated
+from pymoo_wsn.study.outcome import SCORED, scored_quantities
 from pymoo_wsn.study.task import Record, Task, package_versions
 
 # The trace takes a front whenever the evaluations have grown by this factor.
@@ -80,6 +85,8 @@ def _warm_up(task: Task) -> None:
     for _ in range(2):
         if algorithm.has_next():
             algorithm.next()
+    if isinstance(algorithm, FunctionAlgorithm):
+        algorithm.finalize()  # Its thread must not draw random numbers during the real run.
     _warmed.add(task.algorithm)
 
 
@@ -92,23 +99,31 @@ def _run(task: Task) -> Record:
     clock = Clock(algorithm)
     moments: list[tuple[int, int, float]] = []
     fronts: list[Floats] = []
+    checkpoints = Checkpoints(lambda: _front(algorithm, problem)[:1], clock)
+    converges = task.trace and problem.n_obj == 1
+    # A subclass of the user's is left as it is, and read between generations.
+    if converges and type(algorithm.evaluator) is Evaluator:
+        algorithm.evaluator = WatchedEvaluator(algorithm.evaluator, checkpoints)
+    watched = isinstance(algorithm.evaluator, WatchedEvaluator)
     with event.install_listener("numba:compiler_lock", clock):
         while algorithm.has_next():
             algorithm.next()
             spent = int(algorithm.evaluator.n_eval)
+            if converges and not watched:
+                checkpoints.found[spent] = _front(algorithm, problem)[:1]
             due = task.trace and (not moments or spent > TRACE_STEP * moments[-1][1])
             if due or not algorithm.has_next():
                 with clock:
                     moments.append((algorithm.n_gen - 1, spent, clock.seconds))
                     fronts.append(_front(algorithm, problem))
-    judge = _Judge(problem)
-    X, F = judge.front(fronts[-1])
+    scorer = _Rescorer(problem)
+    X, F = scorer.front(fronts[-1])
     reported = _reported(algorithm, problem, fronts[-1])
     values = {
         "points": len(X),
         **dict(zip(("generations", "evaluations", "seconds"), moments[-1], strict=True)),
         **_measures_of(problem, reported),
-        **{f"start_{name}": value for name, value in start_measures(problem).items()},
+        **{f"start_{name}": value for name, value in reported_start(problem).items()},
     }
     own = algorithm.statistics() if hasattr(algorithm, "statistics") else {}
     return Record(
@@ -116,11 +131,12 @@ def _run(task: Task) -> Record:
         statistics={str(name): float(value) for name, value in own.items()},
         X=X,
         F=F,
-        measures=problem.measure(X, exact=True).to_dict("list") if len(X) else {},
+        measures=reported_measures(problem, X).to_dict("list") if len(X) else {},
         reported=reported,
         by_weight=_by_weight(algorithm, problem),
         moments=moments if task.trace else [],
-        history=[judge.front(front)[1] for front in fronts] if task.trace else [],
+        history=[scorer.front(front)[1] for front in fronts] if task.trace else [],
+        convergence=_convergence(problem, checkpoints.found | {spent: X}) if converges else {},
     )
 
 
@@ -130,6 +146,26 @@ def _front(algorithm: Algorithm, problem: SensorProblem) -> Floats:
     else:
         X = np.empty(0) if algorithm.opt is None else algorithm.opt.get("X")
     return np.array(X, dtype=float).reshape(len(X), problem.n_var)
+
+
+def _convergence(problem: SensorProblem, found: dict[int, Floats]) -> dict[str, list[float]]:
+    """The objective's value at each checkpoint that had a feasible solution."""
+    found = {at: X for at, X in found.items() if len(X)}
+    if not found:
+        return {}
+    X, which = np.unique(np.concatenate([*found.values()]), axis=0, return_inverse=True)
+    feasible = _feasible(problem, X)[which.ravel()]
+    table, (name,) = _measured(problem, X).iloc[which.ravel()[feasible]], problem.objectives
+    return {
+        "evaluations": np.array([*found])[feasible].tolist(),
+        **table.filter([name, SCORED + name]).to_dict("list"),
+    }
+
+
+def _measured(problem: SensorProblem, X: Floats) -> pd.DataFrame:
+    """The reference measures of `X`, and then the scored ones."""
+    scored = problem.measure(X).add_prefix(SCORED)[[*scored_quantities(problem.quantities)]]
+    return reported_measures(problem, X).join(scored)
 
 
 def _reported(algorithm: Algorithm, problem: SensorProblem, front: Floats) -> Floats:
@@ -147,7 +183,7 @@ def _by_weight(algorithm: Algorithm, problem: SensorProblem) -> dict[str, list[f
     names = [f"weight.{name}" for name in problem.objectives]
     return {
         **dict(zip(names, weights.T.tolist(), strict=True)),
-        **problem.measure(X, exact=True).to_dict("list"),
+        **reported_measures(problem, X).to_dict("list"),
         "feasible": _feasible(problem, X).tolist(),
     }
 
@@ -155,12 +191,9 @@ def _by_weight(algorithm: Algorithm, problem: SensorProblem) -> dict[str, list[f
 def _measures_of(problem: SensorProblem, reported: Floats) -> dict[str, Any]:
     if len(reported) == 0:
         return {}
-    judged, scored = (problem.measure(reported, exact=exact).iloc[0] for exact in (True, False))
-    return {
-        **{name: float(value) for name, value in judged.items()},
-        "feasible": bool(_feasible(problem, reported)[0]),
-        "scored_coverage": float(scored["coverage"]),
-    }
+    values = {name: float(value) for name, value in _measured(problem, reported).iloc[0].items()}
+    scored = {name: values.pop(name) for name in scored_quantities(problem.quantities)}
+    return {**values, "feasible": bool(_feasible(problem, reported)[0]), **scored}
 
 
 def _feasible(problem: SensorProblem, X: Floats) -> np.ndarray:
@@ -172,7 +205,7 @@ def _feasible(problem: SensorProblem, X: Floats) -> np.ndarray:
     return allowed
 
 
-class _Judge:
+class _Rescorer:
     """Scores each solution once, though it stays on the front for many moments."""
 
     def __init__(self, problem: SensorProblem) -> None:

@@ -7,7 +7,7 @@ import hashlib
 import inspect
 import json
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from types import CodeType
 from typing import Any
@@ -15,12 +15,21 @@ from typing import Any
 import cloudpickle
 import numpy as np
 import shapely
+from numba.core.dispatcher import Dispatcher
 
 from pymoo_wsn.problems.base import SensorProblem
 
 # The versions of these packages are part of every run's key, so their code need not be.
 _VERSIONED = ("pymoo.", "pymoo_wsn.")
 _CLASS_MACHINERY = ("__dict__", "__weakref__", "__firstlineno__", "__slotnames__", "_abc_impl")
+# Objects that stand for a function, and the attribute that holds it.
+_WRAPPERS: dict[type, str] = {
+    property: "fget",
+    functools.cached_property: "func",
+    staticmethod: "__func__",
+    classmethod: "__func__",
+    Dispatcher: "py_func",
+}
 
 
 def digest(*values: Any) -> str:
@@ -31,7 +40,7 @@ def digest(*values: Any) -> str:
 def problem_digest(problem: SensorProblem) -> str:
     """Covers the problem as built, and so every file that went into it."""
     derived = ("metrics", "placement")
-    settings = {key: value for key, value in vars(problem).items() if key not in derived}
+    settings = {key: value for key, value in _attributes(problem).items() if key not in derived}
     return digest(type(problem), settings)
 
 
@@ -67,11 +76,29 @@ def _parts(value: Any) -> Any:
         return [value.co_code, value.co_consts, value.co_names]
     if inspect.isclass(value) or inspect.isfunction(value):
         return [value.__module__, value.__qualname__, _definition(value)]
-    if dataclasses.is_dataclass(value):
-        return [type(value), [getattr(value, field.name) for field in dataclasses.fields(value)]]
+    if inspect.ismethod(value):
+        return [value.__func__, value.__self__]
+    for kind, attribute in _WRAPPERS.items():
+        if isinstance(value, kind):
+            return getattr(value, attribute)
+    if isinstance(value, dataclasses.Field):
+        return [value.name, value.default]
     if type(value).__module__.startswith(_VERSIONED):
+        if dataclasses.is_dataclass(value):
+            return [type(value), [getattr(value, f.name) for f in dataclasses.fields(value)]]
         return [type(value), _public(value)]
-    return [type(value), cloudpickle.dumps(value)]
+    return [type(value), _state(value)]
+
+
+def _state(value: Any) -> Any:
+    """What a pickle would hold. Its bytes name a script's classes differently in each process."""
+    try:
+        recipe = value.__reduce_ex__(4)
+    except TypeError:
+        return cloudpickle.dumps(value)
+    if isinstance(recipe, str):
+        return recipe
+    return [list(part) if isinstance(part, Iterator) else part for part in recipe[1:]]
 
 
 def _definition(value: Any) -> Any:
@@ -97,7 +124,16 @@ def _names(code: CodeType) -> list[str]:
 
 
 def _public(value: Any) -> dict[str, Any]:
-    return {key: item for key, item in vars(value).items() if not key.startswith("_")}
+    return {key: item for key, item in _attributes(value).items() if not key.startswith("_")}
+
+
+def _attributes(value: Any) -> dict[str, Any]:
+    """Without the cached ones, so that an object has the same digest before and after its use."""
+    return {
+        key: item
+        for key, item in vars(value).items()
+        if not isinstance(getattr(type(value), key, None), functools.cached_property)
+    }
 
 
 def _hash(content: bytes) -> str:

@@ -15,7 +15,7 @@ _NO_EXTENT = 1e-9
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class Scale:
     """Maps `ideal` to 0 and `nadir` to 1. `best` is the front of all runs together, unscaled."""
 
     ideal: Floats

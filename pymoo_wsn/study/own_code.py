@@ -1,4 +1,4 @@
-"""Loads a user's algorithm, in a form that a worker without the user's files can run."""
+"""Loads a user's algorithm or problem, in a form that a worker without the user's files can run."""
 
 import os
 import pkgutil
@@ -29,10 +29,10 @@ def pack_own(target: Any, folder: Path) -> tuple[bytes, str]:
         except (Exception, SystemExit) as error:
             raise ValueError(
                 f"{target!r} cannot be imported ({type(error).__name__}: {error}); give "
-                '"module:Class" of a module that is installed or lies beside the study file.'
+                '"module:name" of a module that is installed or lies beside the study file.'
             ) from None
         if not callable(factory):
-            raise ValueError(f"{target!r} is no class or function; name one, as in module:Class.")
+            raise ValueError(f"{target!r} is no class or function; name one, as in module:name.")
         own = _modules_in(folder)
         sources = {name: Path(str(module.__file__)).read_bytes() for name, module in own.items()}
         with ExitStack() as stack:

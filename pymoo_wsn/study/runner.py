@@ -1,20 +1,20 @@
 """Runs what a study's folder still lacks, and writes its tables and figures."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 from pymoo_wsn.model import checks
 from pymoo_wsn.study.cluster import run_on_cluster
-from pymoo_wsn.study.definition import StudySource, read_study
 from pymoo_wsn.study.local import core_count, run_locally
-from pymoo_wsn.study.plan import Run, plan_runs
-from pymoo_wsn.study.result import StudyResult, tabulate
+from pymoo_wsn.study.plan import plan_runs
+from pymoo_wsn.study.publishing import publish
+from pymoo_wsn.study.result import StudyResult
+from pymoo_wsn.study.scoring import tabulate
 from pymoo_wsn.study.store import Store
-from pymoo_wsn.study.tables import table_files
-from pymoo_wsn.study.task import Record
+from pymoo_wsn.study.study_file import StudySource, read_study
 
 
 def run_study(
@@ -31,12 +31,27 @@ def run_study(
     A run that fails has its reason in `runs["error"]`, and is tried again by the next call.
 
     Args:
-        study: A study file, or a dict of the same form.
+        study: A study file, or a dict of the same form; docs/studies.md lists the keys.
         out: The folder for runs, tables and figures.
-        jobs: Worker processes on this machine; by default one a core.
+        jobs: How many worker processes to start on this machine; by default one per core.
         scheduler: Instead of `jobs`, the address of a dask.distributed scheduler.
-        figures: Whether to draw the figures.
+        figures: Whether to draw the figures. If not, those that are still up to date are kept.
         progress: Called with (runs done, all runs), before the first run and after each.
+
+    Returns:
+        The study's tables as DataFrames, with the solutions of each run.
+
+    Raises:
+        ValueError: Before any run, if the study is malformed or `out` holds someone else's
+            files. Later, if the scheduler is lost.
+
+    Example:
+        >>> import tempfile
+        >>> study = {"version": 1, "seeds": 2, "budgets": [{"evaluations": 5}]}
+        >>> study |= {"problems": [{"source": "relocation"}], "algorithms": [{"name": "vf"}]}
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     wsn.run_study(study, folder, jobs=1, figures=False).runs["evaluations"].tolist()
+        [5, 5]
     """
     if jobs is not None and scheduler is not None:
         raise ValueError("Both jobs and a scheduler are given; keep one.")
@@ -71,21 +86,4 @@ def run_study(
                 records[task.key] = replace(record, X=record.X[:0].copy())  # X stays on disk.
                 progress(len(records), len(tasks))
 
-    result = tabulate(definition, runs, records, store, notes)
-    files: dict[str, str | bytes] = {**table_files(result), **_failures(runs, records)}
-    if figures:
-        from pymoo_wsn.study.figures import figure_files
-
-        files |= figure_files(result, {run.instance.variant.label: run.instance for run in runs})
-    store.publish(files)
-    return result
-
-
-def _failures(runs: Sequence[Run], records: dict[str, Record]) -> dict[str, str]:
-    reports = [
-        f"{run.algorithm.label} on {run.instance.variant.label}, {run.budget}, "
-        f"seed {run.task.seed}\n{record.details or record.error}\n"
-        for run in runs
-        if (record := records[run.task.key]).error
-    ]
-    return {"failures.txt": "\n".join(reports)} if reports else {}
+    return publish(store, tabulate(definition, runs, records), runs, records, notes, figures)

@@ -9,17 +9,18 @@ from scipy import stats
 
 from pymoo_wsn.model.checks import Floats
 
-HIGHER_IS_BETTER = ("hypervolume", "coverage", "scored_coverage")
 SIGNIFICANCE = 0.05
 ALL_PROBLEMS = "(all)"
 
 GROUP = ["problem", "budget", "measure"]
 
+Maximized = Collection[tuple[str, str]]  # Each (problem, measure) for which more is better.
+
 
 def summarize(runs: pd.DataFrame, measures: Sequence[str]) -> pd.DataFrame:
     """Median, quartiles, mean and standard deviation of each measure, over the seeds."""
     rows = []
-    for problem, budget, measure, table in _by_seed(runs, measures):
+    for problem, budget, measure, table in by_seed(runs, measures):
         for algorithm in table:
             values = table[algorithm].dropna().to_numpy()
             with np.errstate(invalid="ignore"):
@@ -31,29 +32,33 @@ def summarize(runs: pd.DataFrame, measures: Sequence[str]) -> pd.DataFrame:
 
 
 def quantiles(values: Floats, shares: Sequence[float]) -> Floats:
-    """NumPy's, but infinite and not NaN beside an infinite value, the IGD+ of an empty front."""
-    low, high = (np.quantile(values, shares, method=side) for side in ("lower", "higher"))
+    """NumPy's along the first axis, but infinite and not NaN beside an infinite value."""
+    low, high = (np.quantile(values, shares, 0, method=side) for side in ("lower", "higher"))
     with np.errstate(invalid="ignore"):
-        weight = np.multiply(shares, len(values) - 1) % 1
+        weight = np.reshape(shares, (-1, *[1] * (values.ndim - 1))) * (len(values) - 1) % 1
         return np.where(low == high, low, low + weight * (high - low))
 
 
 def rank_tests(
-    runs: pd.DataFrame, measures: Sequence[str], control: str | None, paired: Collection[str]
+    runs: pd.DataFrame,
+    measures: Sequence[str],
+    control: str | None,
+    paired: Collection[str],
+    maximized: Maximized,
 ) -> pd.DataFrame:
     """Two-sided tests between algorithms, corrected within a problem, budget and measure.
 
     On the problems in `paired`, each seed is a layout of its own, so runs are compared by seed.
     """
     rows = []
-    for problem, budget, measure, table in _by_seed(runs, measures):
-        merit = _merit(table, measure)
-        if control in merit:
-            pairs = [(control, other) for other in merit if other != control]
+    for problem, budget, measure, table in by_seed(runs, measures):
+        merits = merit(table, (problem, measure) in maximized)
+        if control in merits:
+            pairs = [(control, other) for other in merits if other != control]
         else:
-            pairs = list(itertools.combinations(merit, 2))
+            pairs = list(itertools.combinations(merits, 2))
         test = _signed_rank if problem in paired else _rank_sum
-        outcomes = [test(merit[first], merit[second]) for first, second in pairs]
+        outcomes = [test(merits[first], merits[second]) for first, second in pairs]
         adjusted = holm(np.array([p for _, p, _ in outcomes]))
         for pair, (name, p, effect), p_holm in zip(pairs, outcomes, adjusted, strict=True):
             better = pair[int(effect < 0.5)] if p_holm < SIGNIFICANCE and effect != 0.5 else ""
@@ -70,12 +75,16 @@ def holm(p: Floats) -> Floats:
     return np.minimum(adjusted, 1.0)
 
 
-def friedman_ranks(runs: pd.DataFrame, measures: Sequence[str]) -> pd.DataFrame:
+def friedman_ranks(
+    runs: pd.DataFrame, measures: Sequence[str], maximized: Maximized
+) -> pd.DataFrame:
     """Mean ranks (1 is best) with Friedman's p; a block is one seed of one problem.
 
     The rows for all problems together hold the algorithms that ran on every problem.
     """
-    groups = {(p, b, m): _merit(table, m) for p, b, m, table in _by_seed(runs, measures)}
+    groups = {
+        (p, b, m): merit(table, (p, m) in maximized) for p, b, m, table in by_seed(runs, measures)
+    }
     for budget, measure in dict.fromkeys(key[1:] for key in groups):
         tables = [table for key, table in groups.items() if key[1:] == (budget, measure)]
         if len(tables) > 1:
@@ -90,7 +99,13 @@ def friedman_ranks(runs: pd.DataFrame, measures: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*GROUP, "algorithm", "mean_rank", "blocks", "friedman_p"])
 
 
-def _by_seed(
+def critical_difference(algorithms: int, blocks: int) -> float:
+    """The least difference of two mean ranks that Nemenyi's test finds significant."""
+    q = stats.studentized_range.ppf(1 - SIGNIFICANCE, algorithms, np.inf) / np.sqrt(2)
+    return float(q * np.sqrt(algorithms * (algorithms + 1) / (6 * blocks)))
+
+
+def by_seed(
     runs: pd.DataFrame, measures: Sequence[str]
 ) -> Iterator[tuple[str, str, str, pd.DataFrame]]:
     """For each problem, budget and measure, a table of seeds by algorithms."""
@@ -102,10 +117,10 @@ def _by_seed(
                 yield problem, budget, measure, table
 
 
-def _merit(table: pd.DataFrame, measure: str) -> pd.DataFrame:
+def merit(table: pd.DataFrame, maximize: bool) -> pd.DataFrame:
     """Higher is better. Rounding noise, as between two full coverages, must not decide a rank."""
     rounded = table.map(lambda value: float(f"{value:.12g}"))
-    return rounded if measure in HIGHER_IS_BETTER else -rounded
+    return rounded if maximize else -rounded
 
 
 def _rank_sum(first: pd.Series, second: pd.Series) -> tuple[str, float, float]:

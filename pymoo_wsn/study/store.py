@@ -3,7 +3,7 @@
 import io
 import json
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -22,14 +22,18 @@ _OURS = ("runs", "tables", "figures", "failures.txt", *_TABLES)
 
 
 class Store:
-    """Opens `folder`, which may be new or hold a study, without writing to it."""
+    """Opens `folder`, which may be new or hold a study, without writing to it.
+
+    Attributes:
+        written: The tables and figures that a study wrote, and may replace or remove.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._index = folder / "study.json"
-        self._written: list[str] = []
+        self.written: list[str] = []
         if self._index.exists():
-            self._written = self._read_index()
+            self.written = self._read_index()
         elif folder.exists() and not folder.is_dir():
             raise ValueError(f"{folder} is a file; give a folder for the study's results.")
         elif taken := [name for name in _OURS if (folder / name).exists()]:
@@ -41,7 +45,7 @@ class Store:
     def claim(self) -> None:
         """Marks the folder as a study's, which also shows that it can be written."""
         try:
-            write_atomically(self._index, _index_text(self._written))
+            write_atomically(self._index, _index_text(self.written))
         except OSError as error:
             raise ValueError(
                 f"{self.folder} cannot be written ({error.strerror}); choose another folder."
@@ -52,6 +56,7 @@ class Store:
 
     def save(self, task: Task, record: Record) -> None:
         about = {"version": VERSION, **{name: getattr(record, name) for name in _PLAIN}}
+        about["convergence"] = record.convergence
         arrays = {name: getattr(record, name) for name in _ARRAYS}
         arrays |= {f"history_{number}": F for number, F in enumerate(record.history)}
         stream = io.BytesIO()
@@ -67,21 +72,28 @@ class Store:
                     return Record(
                         **{name: about[name] for name in _PLAIN},
                         **{name: stored[name] for name in _ARRAYS if solutions or name != "X"},
+                        convergence=about.get("convergence", {}),
                         history=[stored[f"history_{n}"] for n in range(len(about["moments"]))],
                     )
         except (FileNotFoundError, EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile):
             return None
         raise _too_new(self._path(key), about["version"])
 
-    def publish(self, files: Mapping[str, str | bytes]) -> None:
-        """Writes tables and figures, and removes those of an earlier definition."""
-        earlier = set(self._written) - set(files)
-        write_atomically(self._index, _index_text([*files, *earlier]))
+    def publish(self, files: Mapping[str, str | bytes], kept: Collection[str] = ()) -> None:
+        """Writes tables and figures, and removes the earlier ones that are not `kept`."""
+        for name in sorted(files.keys() - {*self.written}):
+            if (self.folder / name).exists():
+                raise ValueError(
+                    f"{self.folder / name} was not written by a study, which now needs that name; "
+                    "move it and repeat the command. The finished runs are stored."
+                )
+        earlier = {*self.written} - {*files, *kept}
+        write_atomically(self._index, _index_text([*files, *sorted(kept), *earlier]))
         write_together({self.folder / name: content for name, content in files.items()})
         for path in (*self.folder.glob("*"), *self.folder.glob("*/*")):
             if path.relative_to(self.folder).as_posix() in earlier:
                 path.unlink()
-        self._written = list(files)
+        self.written = [*files, *sorted(kept)]
         self.claim()
 
     def _path(self, key: str) -> Path:

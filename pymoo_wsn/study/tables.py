@@ -1,45 +1,61 @@
 """A study's tables as CSV, Markdown and LaTeX."""
 
+import math
 import re
-from collections.abc import Callable, Iterator
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import pandas as pd
 
 from pymoo_wsn.io.results.spreadsheet import csv_text
-from pymoo_wsn.study.result import StudyResult
-from pymoo_wsn.study.statistics import GROUP
+from pymoo_wsn.study import latex as tex
+from pymoo_wsn.study.comparison import MARKS, Entry, Sheet, budget_words, sheets
+from pymoo_wsn.study.outcome import CSV_FILES, Facts, Tables
+from pymoo_wsn.study.statistics import ALL_PROBLEMS, GROUP
 
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    # After the \\ that ends a row, these would be read as its options.
-    "[": "{[}",
-    "*": "{*}",
+_HEADINGS = {
+    "algorithm": "Algorithm",
+    "runs": "Runs",
+    "median": "Median",
+    "q1": "$Q_1$",
+    "q3": "$Q_3$",
+    "mean": "Mean",
+    "std": "SD",
+    "against": "Against",
+    "test": "Test",
+    "p": "$p$",
+    "p_holm": "$p$ (Holm)",
+    "a12": "$A_{12}$",
+    "better": "Better",
+    "mean_rank": "Mean rank",
+    "blocks": "Blocks",
+    "friedman_p": "$p$ (Friedman)",
 }
+_CAPTIONS = {"summary": "summary over the seeds", "tests": "rank tests", "ranks": "mean ranks"}
+# What fits on an A4 page; a longer or wider table is continued in another.
+_PAGE_ROWS = 45
+_PAGE_PROBLEMS = 15
+_PAGE_ALGORITHMS = 4
 # An underscore inside a word, as in igd_plus, is no markup.
 _MARKDOWN = re.compile(r"[\\`*|<>\[\]&$~#]|(?<![^\W_])_|_(?![^\W_])")
 
 
-def table_files(result: StudyResult) -> dict[str, str]:
+def table_files(tables: Tables) -> dict[str, str]:
     """Each file's content by its name in the study's folder."""
-    files = {
-        f"{name}.csv": csv_text(getattr(result, name))
-        for name in ("runs", "fronts", "trace", "normalisation", "weights")
-    }
-    for name in ("summary", "tests", "ranks"):
-        table = getattr(result, name)
-        parts = list(sections(table))
-        files[f"tables/{name}.csv"] = csv_text(table)
+    files = {file: csv_text(getattr(tables, name)) for name, file in CSV_FILES.items()}
+    for name, kind in _CAPTIONS.items():
+        table = getattr(tables, name)
         files[f"tables/{name}.md"] = "\n".join(
-            f"## {_markdown_text(title)}\n\n{markdown(part)}" for title, part in parts
+            f"## {_markdown_text(title)}\n\n{markdown(part)}" for title, part in sections(table)
         )
-        files[f"tables/{name}.tex"] = "\n".join(latex(part, title) for title, part in parts)
+        files[f"tables/{name}.tex"] = "\n".join(
+            latex(part.drop(columns=GROUP), f"{_caption(tables._facts, *key)}: {kind}.")
+            for key, part in table.groupby(GROUP, sort=False)
+        )
+    compared = list(sheets(tables.comparison, tables._facts))
+    files["tables/comparison.md"] = "\n".join(map(_sheet_markdown, compared))
+    files["tables/comparison.tex"] = "\n".join(map(_sheet_latex, compared))
     return files
 
 
@@ -66,18 +82,23 @@ def markdown(table: pd.DataFrame) -> str:
 
 def latex(table: pd.DataFrame, caption: str) -> str:
     """A table that needs no LaTeX package."""
-    heading, *rows = (" & ".join(row) + r" \\" for row in _cells(table, _latex_text))
-    columns = "".join("r" if numeric else "l" for numeric in _numeric(table))
-    lines = [
-        r"\begin{table}[htbp]",
-        r"\centering",
-        rf"\caption{{{_latex_text(caption)}}}",
-        rf"\begin{{tabular}}{{{columns}}}",
-        *(r"\hline", heading, r"\hline", *rows, r"\hline"),
-        r"\end{tabular}",
-        r"\end{table}",
+    heading = [_HEADINGS.get(name) or tex.text(name) for name in table]
+    rows = [
+        [
+            tex.number(v, cell(v)) if isinstance(v, float) else tex.wrapped(cell(v), 24, "l")
+            for v in row
+        ]
+        for row in table.itertuples(index=False)
     ]
-    return "\n".join(lines) + "\n"
+    columns = "".join("r" if numeric else "l" for numeric in _numeric(table))
+    return "\n".join(
+        tex.table(
+            tex.text(caption + " Continued." * bool(page)),
+            columns,
+            [tex.RULE, heading, tex.RULE, *part, tex.RULE],
+        )
+        for page, part in enumerate(_chunks(rows, _PAGE_ROWS))
+    )
 
 
 def cell(value: Any) -> str:
@@ -102,5 +123,70 @@ def _markdown_text(text: str) -> str:
     return _MARKDOWN.sub(r"\\\g<0>", text)
 
 
-def _latex_text(text: str) -> str:
-    return text.translate(str.maketrans(_LATEX))
+def _caption(facts: Facts, problem: str, budget: str, measure: str) -> str:
+    quantity = facts.quantity(problem, measure)
+    unit = "0 to 1" if quantity.is_share else quantity.unit
+    where = "all problems" if problem == ALL_PROBLEMS else problem
+    return f"{quantity.label}{f' ({unit})' if unit else ''} on {where}, {budget_words(budget)}"
+
+
+def _chunks(items: Sequence[Any], size: int) -> list[Sequence[Any]]:
+    """As few parts as hold at most `size` items each, of about equal length."""
+    size = math.ceil(len(items) / math.ceil(len(items) / size)) if items else size
+    return [items[start : start + size] for start in range(0, len(items), size)]
+
+
+def _sheet_rows(
+    entries: dict[str, Entry],
+    algorithms: Sequence[str],
+    text: Callable[[str], str],
+    number: Callable[[float, str], str],
+    bold: str,
+) -> list[list[str]]:
+    """The three rows of one problem. `bold` has %s in place of the text."""
+    columns = [("Best", "Worst", text("Mean ± SD"))]
+    for entry in map(entries.get, algorithms):
+        if entry is None:
+            columns.append(("", "", ""))
+            continue
+        mean = number(*entry.mean)
+        if math.isfinite(entry.std[0]):
+            mean += text(" ± ") + number(*entry.std)
+        mean = f"{bold % mean if entry.winner else mean} {text(entry.mark)}".rstrip()
+        columns.append((number(*entry.best), number(*entry.worst), mean))
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def _sheet_markdown(sheet: Sheet) -> str:
+    names = sheet.algorithms
+    rows = [["Problem", "", *map(_markdown_text, names)], ["---"] * 2 + ["---:"] * len(names)]
+    for problem, entries in sheet.entries.items():
+        own = _sheet_rows(entries, names, str, lambda value, digits: digits, "**%s**")
+        rows += [[_markdown_text(problem) if n == 0 else "", *row] for n, row in enumerate(own)]
+    if sheet.totals:
+        rows.append(["Total", "/".join(MARKS), *(sheet.totals.get(name, "") for name in names)])
+    body = "".join(f"| {' | '.join(row)} |\n" for row in rows)
+    return f"{_markdown_text(sheet.caption)}\n\n{body}"
+
+
+def _sheet_latex(sheet: Sheet) -> str:
+    tables: list[str] = []
+    for names in _chunks(sheet.algorithms, _PAGE_ALGORITHMS):
+        pages = _chunks(list(sheet.entries), _PAGE_PROBLEMS)
+        for problems in pages:
+            heading = ["Problem", "", *(tex.wrapped(name, 16) for name in names)]
+            rows: list[Any] = [tex.RULE, heading, tex.RULE]
+            for problem in problems:
+                own = _sheet_rows(
+                    sheet.entries[problem], names, tex.text, tex.number, r"\textbf{%s}"
+                )
+                # The label runs down the problem's three rows.
+                first, second, *rest = [*textwrap.wrap(problem, 16), "", ""]
+                label = (tex.text(first), tex.text(second), tex.wrapped(" ".join(rest), 16, "l"))
+                rows += [*([line, *row] for line, row in zip(label, own, strict=True)), tex.RULE]
+            if sheet.totals and problems is pages[-1]:
+                totals = [sheet.totals.get(name, "") for name in names]
+                rows += [["Total", tex.text("/".join(MARKS)), *totals], tex.RULE]
+            caption = tex.text(sheet.caption + " Continued." * bool(tables))
+            tables.append(tex.table(caption, "ll" + "c" * len(names), rows))
+    return "\n".join(tables)

@@ -32,16 +32,17 @@ class Task:
 
 @dataclass(frozen=True)
 class Record:
-    """One run, judged.
+    """One run, with its solutions rescored.
 
     Attributes:
         values: Its columns of runs.csv that do not depend on other runs.
         statistics: The algorithm's own figures.
-        X, F: Its feasible, non-dominated solutions and the judge's objectives.
-        measures: The judge's measures of `X`, in physical units.
+        X, F: Its feasible, non-dominated solutions and their objectives by the reference scoring.
+        measures: The reference measures of `X`, in physical units.
         reported: The solution that the algorithm puts forward, as one row, or no row.
         by_weight: For a weight sweep, columns of the weights and of their solutions' measures.
         moments: A row (generations, evaluations, seconds) for each front in `history`.
+        convergence: With one objective, columns of the evaluations and of its value by then.
         error, details: Why it failed, in one line and as a traceback.
     """
 
@@ -54,6 +55,7 @@ class Record:
     by_weight: dict[str, list[float]] = field(default_factory=dict)
     moments: list[tuple[int, int, float]] = field(default_factory=list)
     history: list[Floats] = field(default_factory=list)
+    convergence: dict[str, list[float]] = field(default_factory=dict)
     error: str = ""
     details: str = ""
 

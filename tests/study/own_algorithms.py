@@ -54,3 +54,9 @@ class Boaster(Jitter):
     def _set_optimum(self):
         X = self.problem.start[None] + self.step
         self.opt = Population.new(X=X, F=np.zeros((1, self.problem.n_obj)))
+
+
+def random_search(fitness, lower, upper, seed, batch=1):
+    rng = np.random.default_rng(seed)
+    while True:
+        fitness(rng.uniform(lower, upper, (batch, len(lower))))

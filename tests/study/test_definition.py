@@ -1,7 +1,7 @@
 import pytest
 
 from pymoo_wsn import run_study
-from pymoo_wsn.study.definition import read_study
+from pymoo_wsn.study.study_file import read_study
 
 
 def problem(**keys):
@@ -44,7 +44,7 @@ REFUSALS = [
     (problem(ideal=[0, 0]), "both or neither"),
     (problem(ideal=[0], nadir=[1]), "each of coverage, movement"),
     (problem(ideal=[1, 0], nadir=[0, 1]), "above that of `ideal`"),
-    (algorithm(), "either a `name` or a `class`"),
+    (algorithm(), "either a `name`, a `class`"),
     (algorithm(name="front-tracr"), "Did you mean 'front-tracer'"),
     (algorithm(name="nsga2", parameters={"popsize": 5}), "Did you mean 'pop_size'"),
     (algorithm(name="nsga2", parameters={"seed": 5}), "use `seeds`"),

@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
@@ -53,7 +54,7 @@ def test_the_smoke_study_from_the_command_line(tmp_path):
     medians = pd.read_csv(tmp_path / "runs.csv").groupby("algorithm")["hypervolume"].median()
     assert medians["front-tracer"] > medians["nsga2"] > 0
     kinds = sorted(path.stem.rpartition("-")[2] for path in tmp_path.glob("figures/*.png"))
-    assert kinds == ["attainment", "fronts", "progress"]
+    assert kinds == ["attainment", "box", "box", "difference", "difference", "fronts", "progress"]
 
 
 def test_a_killed_study_leaves_no_worker_and_resumes(write_study, tmp_path, wait_for, executed):
@@ -106,7 +107,7 @@ print(result.runs["answer"][0], result.notes[0])
 
 @pytest.fixture
 def scheduler(tmp_path, wait_for):
-    """A scheduler and two workers on loopback, in a folder that holds none of the user's files."""
+    """A scheduler on loopback, in a folder that holds none of the user's files."""
     pytest.importorskip("distributed")
     folder = tmp_path / "cluster"
     folder.mkdir()
@@ -124,14 +125,14 @@ def scheduler(tmp_path, wait_for):
         head = start("scheduler", "--port", "0", "--scheduler-file", about)
         wait_for(lambda: about.exists() and about.read_text().rstrip().endswith("\n}"))
         address = json.loads(about.read_text())["address"]
-        workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        yield address, head, {worker.pid: worker for worker in workers}
+        yield address, head, lambda: start("worker", address, "--nthreads", "1", "--no-nanny")
 
 
 def test_a_cluster_loses_a_worker_and_gives_the_local_tables(
     scheduler, write_study, tmp_path, wait_for, executed
 ):
-    address, head, workers = scheduler
+    address, head, start_worker = scheduler
+    workers = {worker.pid: worker for worker in (start_worker(), start_worker())}
     hanging, folder = tmp_path / "hanging", tmp_path / "user"
     (folder / "nodes.csv").write_text("x,y\n1,1\n2,2\n5,5\n")
     site = 'version = 1\nfield.size = 8\nsensing.radius = 2\nsensors.file = "nodes.csv"\n'
@@ -162,6 +163,27 @@ def test_a_cluster_loses_a_worker_and_gives_the_local_tables(
         threads.submit(lambda: (wait_for(hanging.exists), head.kill()))
         with pytest.raises(ValueError, match="scheduler .* was lost"):
             wsn.run_study(path, tmp_path / "lost", scheduler=address)
+
+
+def test_a_cluster_with_no_worker_and_then_no_scheduler_gets_a_line_for_each(
+    scheduler, write_study, tmp_path
+):
+    address, head, _ = scheduler
+    arguments = command(write_study(), "--out", tmp_path / "out", "--scheduler", address)
+    with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as study:
+        deadline = threading.Timer(300, study.kill)
+        deadline.start()
+        try:
+            first = study.stderr.readline()
+            head.kill()
+            rest = study.stderr.readlines()
+            status = study.wait()
+        finally:
+            deadline.cancel()
+            study.kill()
+    assert f"{address!r} has no worker" in first
+    assert len(rest) == 1 and f"{address!r} was lost" in rest[0], rest
+    assert status == 2
 
 
 def test_an_address_with_no_scheduler_is_refused(write_study, tmp_path, monkeypatch):

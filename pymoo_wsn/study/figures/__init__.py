@@ -1,0 +1,1 @@
+"""A study's figures, each one column wide and readable in grey."""
