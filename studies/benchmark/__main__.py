@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from studies.benchmark import kernels, quality, race, scale, waiting
+from studies.benchmark import kernels, large_study, quality, race, scale, waiting
 
 PAGE = Path(__file__).parents[2] / "docs" / "performance.md"
 TABLES = {
@@ -19,6 +19,7 @@ TABLES = {
     "race": race.table,
     "papers": waiting.paper_table,
     "start-up": waiting.start_up_table,
+    "large-study": large_study.table,
 }
 
 
