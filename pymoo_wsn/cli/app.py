@@ -32,6 +32,10 @@ class _Sectioned(TyperCommand):
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         rest = super().parse_args(ctx, list(args))
+        # Typer 0.16 lets a missing argument through under recent versions of click.
+        for parameter in self.params:
+            if parameter.required and ctx.params.get(parameter.name) is None:
+                ctx.fail(f"Missing {parameter.param_type_name} {parameter.get_error_hint(ctx)}.")
         say(settle_repeats(self, ctx, args), err=True)
         return rest
 

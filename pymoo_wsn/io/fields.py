@@ -226,10 +226,18 @@ def _joined(layer: AreaLayer, shapes: list[Shape], union: bool) -> Shape:
         if first < second and one.intersection(other).area > 0.5 * min(one.area, other.area):
             raise ValueError(
                 f"In {layer.name}, the polygons {layer.labels[first]} and {layer.labels[second]} "
-                "lie on top of each other; choose the field with --feature NAME or NUMBER, or join "
-                "them with --union. --obstacles FILE#NAME cuts one out."
+                "lie on top of each other; choose the field with --feature NAME, NUMBER or "
+                f"ATTRIBUTE=VALUE{_telling(layer, first, second)}, or join them with --union. "
+                "--obstacles FILE#NAME cuts one out."
             )
     return shapely.union_all(shapes)
+
+
+def _telling(layer: AreaLayer, first: int, second: int) -> str:
+    """An example of an attribute that tells two shapes apart, for a message."""
+    one, other = layer.attributes[first], layer.attributes[second]
+    keys = [k for k, v in one.items() if isinstance(v, str) and v and other.get(k) not in (v, None)]
+    return f" (they have {keys[0]}={one[keys[0]]} and {keys[0]}={other[keys[0]]})" if keys else ""
 
 
 def _touching(

@@ -10,7 +10,7 @@ from pymoo_wsn.io import text
 from pymoo_wsn.io.geo import drawings, features, gdal, markup
 from pymoo_wsn.io.geo.layers import Feature
 from pymoo_wsn.io.reading import Reading, listed
-from pymoo_wsn.io.tabular import tables, tsplib, workbooks
+from pymoo_wsn.io.tabular import delimited, tables, tsplib, workbooks
 
 _WKT_SHAPE = re.compile(r"(POLYGON|LINESTRING)\s*Z?M?\s*\(", re.IGNORECASE)
 _BINARY_DRAWING = re.compile(rb"AutoCAD Binary|AC10\d\d\x00")
@@ -51,7 +51,7 @@ def read_file(
     if tsplib.TSPLIB_MARK.search(start):
         table = tsplib.tsplib_table(str(path), decoded.content)
     else:
-        table = tables.text_table(str(path), decoded)
+        table = delimited.text_table(str(path), decoded)
     if reading.sheet is not None:
         table.notes.append(f"{path} has no sheets, so --sheet does not apply to it.")
     return table

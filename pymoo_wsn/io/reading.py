@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+# A note names this many columns or attributes, and counts the rest.
+MOST_COLUMNS = 60
+
 
 @dataclass(frozen=True)
 class Reading:

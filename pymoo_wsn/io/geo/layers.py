@@ -66,9 +66,10 @@ class NodeLayer(Layer):
 
 @dataclass(kw_only=True)
 class AreaLayer(Layer):
-    """Polygons or lines, whose corners are the rows of `xy`, each with a label and maybe a weight.
+    """Shapes whose corners are the rows of `xy`, each with a label and maybe a weight.
 
     Args:
+        attributes: For each shape from a file, its attributes as the file has them.
         geodesic: The shapes whose edges are the shortest way on the ground, by index.
         unclosed: For each shape that may not be meant as an area, the reason to doubt it.
     """
@@ -76,6 +77,7 @@ class AreaLayer(Layer):
     shapes: list[Any]
     labels: list[str]
     weights: list[Any]
+    attributes: list[dict[str, Any]] = field(default_factory=list)
     geodesic: set[int] = field(default_factory=set)
     unclosed: dict[int, str] = field(default_factory=dict)
 

@@ -20,6 +20,8 @@ _LINE = "line number"  # No attribute of a file can have this name.
 _COLLECTIONS = ("MultiGeometry", "MultiTrack", "MultiPoint", "MultiLineString", "MultiPolygon")
 _GEOMETRIES = ("Point", "LineString", "LinearRing", "Polygon", "Track", *_COLLECTIONS)
 _NOT_PLACES = ("GroundOverlay", "PhotoOverlay", "ScreenOverlay", "NetworkLink", "Tour", "Update")
+# The layers of GPX whose points are also the corners of its paths.
+PATH_POINTS = ("route_points", "track_points")
 _DRAWING = ("name", "styleUrl", "visibility", "open", "Snippet", "snippet", "balloonVisibility")
 
 
@@ -189,7 +191,7 @@ def _gpx_features(root: Element) -> Iterator[Feature]:
         return Feature(geometry, attributes, group, LONLAT, geodesic=True)
 
     # The points of a route or a track are nodes only if nothing else is.
-    for tag, group in (("wpt", "waypoints"), ("rtept", "route_points"), ("trkpt", "track_points")):
+    for tag, group in zip(("wpt", "rtept", "trkpt"), ("waypoints", *PATH_POINTS), strict=True):
         points = list(root.iter(tag))
         yield from (feature(shapely.Point(_lonlat(point)), point, group) for point in points)
         if points:

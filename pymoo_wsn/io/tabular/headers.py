@@ -29,7 +29,10 @@ _NOT_POSITIONS = vocabulary(
     "acceleration gyro mag size ref hemisphere dir direction"
 )
 DEGREES = vocabulary("deg degree degrees dd ° grad grados")
-HEIGHTS = vocabulary("z height elevation elev ele altitude alt höhe altura depth")
+HEIGHTS = vocabulary(
+    "z height elevation elev ele altitude alt depth höhe hoehe hoogte altura altitud altitudine "
+    "elevación hauteur"
+)
 STOREYS = vocabulary("floor storey story etage")
 _LETTER = "(letter)"
 _THINGS = "node|sensor|mote|device|station|point|site|unit|logger"

@@ -162,6 +162,9 @@ def _xls(path: Path, details: dict[str, Details]) -> None:
                     sheet.shown[row, column] = xlrd.error_text_from_code[cell.value]
                 elif cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
                     sheet.silent.add(row)
+                    # The format cannot say "no value". xlwt, which signs None, stores "" instead.
+                    if book.user_name == "None":
+                        sheet.shown[row, column] = UNCALCULATED
                 elif cell.ctype == xlrd.XL_CELL_NUMBER and cell.value % 1 == 0:
                     code = codes[cell.xf_index]
                     if _ZEROS.fullmatch(code):

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from pymoo_wsn.io import text
 from pymoo_wsn.io.reading import counted, listed
+from pymoo_wsn.io.tabular.shaping import shaped_table
 from pymoo_wsn.io.tabular.sheet_details import Details, sheet_details
 from pymoo_wsn.io.tabular.tables import (
     MAX_CELLS,
@@ -14,7 +15,6 @@ from pymoo_wsn.io.tabular.tables import (
     is_data,
     is_header,
     plain_cell,
-    shaped_table,
 )
 from pymoo_wsn.io.tabular.values import name_key
 
