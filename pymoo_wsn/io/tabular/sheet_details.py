@@ -14,6 +14,7 @@ from pymoo_wsn.io import text
 from pymoo_wsn.io.tabular.values import UNCALCULATED
 
 Cell = tuple[int, int]
+_XLWT_SIGNATURE = b"\x5c\x00\x70\x00None "  # Its WRITEACCESS record.
 _ZEROS = re.compile("00+")
 
 
@@ -150,6 +151,8 @@ def _xls(path: Path, details: dict[str, Details]) -> None:
     import xlrd
 
     book = xlrd.open_workbook(path, io.StringIO(), formatting_info=True, ragged_rows=True)
+    # The format cannot say that a formula has no value, so xlwt stores an empty text for each.
+    uncalculated = _XLWT_SIGNATURE in text.read_bytes(path)
     formats = [book.format_map.get(style.format_key) for style in book.xf_list]
     codes = [getattr(one, "format_str", None) or "" for one in formats]
     for source in book.sheets():
@@ -162,8 +165,7 @@ def _xls(path: Path, details: dict[str, Details]) -> None:
                     sheet.shown[row, column] = xlrd.error_text_from_code[cell.value]
                 elif cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
                     sheet.silent.add(row)
-                    # The format cannot say "no value". xlwt, which signs None, stores "" instead.
-                    if book.user_name == "None":
+                    if uncalculated:
                         sheet.shown[row, column] = UNCALCULATED
                 elif cell.ctype == xlrd.XL_CELL_NUMBER and cell.value % 1 == 0:
                     code = codes[cell.xf_index]
