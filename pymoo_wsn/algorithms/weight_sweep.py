@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Mapping
 from typing import Any, Unpack
 
 import numpy as np
@@ -32,7 +33,8 @@ class WeightSweep(ArchiveAlgorithm):
     time evenly. With no budget, each runs to its own end.
 
     Args:
-        algorithm: An algorithm that takes `weights`, or its name. Its own weights are replaced.
+        algorithm: An algorithm that takes `weights`, its name, or a dict of its name and
+            parameters such as ``{"name": "cma-es", "sigma": 0.1}``. Its own weights are replaced.
         partitions: Steps from one objective to the next in pymoo's Das-Dennis directions. The
             default is 10 for two objectives (11 weights), and else 4 (15 for three).
         ref_dirs: (w, n_obj) weights to use instead.
@@ -53,7 +55,7 @@ class WeightSweep(ArchiveAlgorithm):
 
     def __init__(
         self,
-        algorithm: Algorithm | str = "bvfpso",
+        algorithm: Algorithm | str | Mapping[str, Any] = "bvfpso",
         partitions: int | None = None,
         ref_dirs: ArrayLike | None = None,
         *,
@@ -63,10 +65,7 @@ class WeightSweep(ArchiveAlgorithm):
     ) -> None:
         super().__init__(archive_size, **options)
         self.sampling = sampling
-        if isinstance(algorithm, type):
-            name = algorithm.__name__
-            raise ValueError(f"{name} is a class; give an instance of it, as in {name}().")
-        self.algorithm = get_algorithm(algorithm) if isinstance(algorithm, str) else algorithm
+        self.algorithm = _built(algorithm)
         if not (isinstance(self.algorithm, Algorithm) and hasattr(self.algorithm, "weights")):
             raise ValueError(
                 f"A {type(self.algorithm).__name__} takes no weights to sweep; give a weighted "
@@ -173,6 +172,17 @@ class WeightSweep(ArchiveAlgorithm):
 class _AllRunsEnded(Termination):
     def _update(self, algorithm: WeightSweep) -> float:
         return float(np.mean([min(run.termination.perc, 1) for run in algorithm._runs]))
+
+
+def _built(algorithm: Any) -> Any:
+    if isinstance(algorithm, type):
+        name = algorithm.__name__
+        raise ValueError(f"{name} is a class; give an instance of it, as in {name}().")
+    if isinstance(algorithm, Mapping):
+        if "name" not in algorithm:
+            raise ValueError("The dict of the algorithm to sweep has no 'name'; give it one.")
+        return get_algorithm(**algorithm)
+    return get_algorithm(algorithm) if isinstance(algorithm, str) else algorithm
 
 
 def _termination(limits: Limits) -> Termination | None:

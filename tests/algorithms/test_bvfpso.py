@@ -107,6 +107,22 @@ def test_mobility_is_limited_to_three_radii_unless_the_scenario_has_a_limit(name
     assert distances.max() == pytest.approx(limit)
 
 
+def test_a_local_search_moves_ten_sensors_in_each_of_ten_iterations(monkeypatch):
+    layouts = []
+
+    def nudge(law, scenario, x, rng):
+        layouts.append(x.reshape(-1, 2))
+        return np.full((40, 2), 0.001)
+
+    monkeypatch.setattr(ForceLaw, "on_free_sensors", nudge)
+    starts = 1.5 + np.random.default_rng(0).random((40, 2))
+    minimize(square_problem(starts), wsn.BVFPSO(local_search=1), ("n_gen", 2), seed=1)
+    assert len(layouts) == 10
+    steps = np.diff(layouts, axis=0)
+    assert steps.any(axis=2).sum(axis=1).tolist() == [10] * 9
+    np.testing.assert_allclose(steps[steps != 0], 0.001)
+
+
 def test_the_local_search_lifts_coverage():
     problem = square_problem()
     without = reported(problem, wsn.BVFPSO(local_search=0))

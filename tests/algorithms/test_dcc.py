@@ -1,3 +1,5 @@
+import time
+
 import numpy as np
 import pytest
 import shapely
@@ -106,6 +108,48 @@ def test_mode_d_follows_five_cycles_of_mode_i_but_never_ends_the_run():
         callback=lambda algorithm: runs.append(algorithm.statistics()["mode_d_runs"]),
     )
     assert np.diff(runs).tolist() == [0, 0, 0, 0, 0, 2, 0, 0, 0, 0, 0, 2, 0, 0, 0, 0, 0, 0]
+
+
+def mode_d_cycles(termination, **parameters):
+    runs = []
+    minimize(
+        problem_of([(50, 50), (150, 150)]),
+        wsn.DCC(**parameters),
+        termination,
+        seed=1,
+        callback=lambda algorithm: runs.append(algorithm.statistics()["mode_d_runs"]),
+    )
+    return (1 + np.flatnonzero(np.diff(runs))).tolist()
+
+
+CYCLE = 2 * 35 + 1  # evaluations
+
+
+@pytest.mark.parametrize(
+    ("budget", "cycles"),
+    [
+        (1 + 12 * CYCLE - 35, [6]),
+        (1 + 12 * CYCLE, [6]),
+        (1 + 13 * CYCLE - 1, [6]),
+        (1 + 13 * CYCLE, [6, 12]),
+    ],
+)
+def test_under_a_budget_of_evaluations_a_whole_cycle_of_mode_i_follows_mode_d(budget, cycles):
+    assert mode_d_cycles(("n_eval", budget)) == cycles
+
+
+@pytest.mark.parametrize(("elapsed", "runs"), [(10, 2), (99, 0)])
+def test_mode_d_is_skipped_when_time_is_nearly_up(elapsed, runs):
+    algorithm = wsn.DCC().setup(problem_of([(50, 50), (150, 150)]), termination=("time", 100))
+    for _ in range(6):
+        algorithm.next()
+    algorithm.start_time = time.time() - elapsed
+    algorithm.next()
+    assert algorithm.statistics()["mode_d_runs"] == runs
+
+
+def test_the_papers_schedule_ends_in_mode_d():
+    assert mode_d_cycles(None, end_in_mode_i=False) == [6, 12, 18, 24, 30]
 
 
 def test_mode_d_runs_only_where_a_hole_is_near():

@@ -130,6 +130,26 @@ def test_an_action_that_keeps_paying_becomes_likelier(kind):
     assert follow_after_continuing(0.1) == pytest.approx(0.4 * 0.9**6)
 
 
+@pytest.mark.parametrize(("draw", "is_straight"), [({}, True), ({"draw": "coordinate"}, False)])
+def test_one_draw_per_particle_keeps_the_direction_of_a_pull(draw, is_straight):
+    algorithm = wsn.KPSO(max_speed=3, **draw).setup(one_event([(32, 20), (20, 34)]), seed=1)
+    algorithm.next()
+    algorithm._swarms[0].V[:] = 0
+    algorithm.next()
+    dx, dy = algorithm.reported.X[2:] - (20, 34)
+    assert np.isclose(dx / dy, 12 / -14) == is_straight
+
+
+@pytest.mark.parametrize(("fill_swarm", "moved"), [(False, 1), (True, 10)])
+def test_a_proxy_borrows_until_its_need_is_met_or_its_swarm_is_full(fill_swarm, moved):
+    neighbours = [(38, 14 + row) for row in range(12)]
+    scenario = wsn.Scenario(
+        wsn.Field.rectangle(60, 40), wsn.Disc(5), [(20, 20), (36, 20)], [(12, 20), *neighbours]
+    )
+    problem = wsn.EventCoverageProblem(scenario, [(20, 20)], 2)
+    assert statistics(wsn.KVFPSO(fill_swarm=fill_swarm), problem)["moved"] == moved
+
+
 def test_only_the_improved_algorithm_leaves_spare_sensors_home():
     assert [statistics(kind(), one_event())["moved"] for kind in SWARMS] == [4, 4, 4, 2]
 

@@ -125,3 +125,17 @@ def test_the_layouts_own_seed_does_not_put_new_sensors_on_stationary_ones():
 def test_bad_constants_are_refused(forces, message):
     with pytest.raises(ValueError, match=message):
         wsn.VirtualForce(forces)
+
+
+def test_the_reported_layout_is_the_best_or_the_last():
+    problem, layouts = wsn.get_problem("vfcpso-discs", seed=1), []
+    last = minimize(
+        problem,
+        wsn.VirtualForce(report="last"),
+        ("n_gen", 100),
+        seed=1,
+        callback=lambda algorithm: layouts.append(algorithm.reported.X),
+    )
+    best = minimize(problem, wsn.VirtualForce(), ("n_gen", 100), seed=1)
+    costs = problem.evaluate(np.array(layouts))[:, 0]
+    assert best.algorithm.reported.F[0] == costs.min() < costs[-1] == last.algorithm.reported.F[0]

@@ -81,3 +81,10 @@ def test_a_budget_below_the_count_of_weights_runs_the_first_ones():
 def test_bad_input_is_refused(options, message):
     with pytest.raises(ValueError, match=message):
         sweep(**options)
+
+
+def test_a_dict_gives_the_swept_algorithm_its_parameters():
+    swept = wsn.WeightSweep({"name": "cma-es", "sigma": 0.1}).algorithm
+    assert (type(swept).__name__, swept.sigma) == ("CMAES", 0.1)
+    with pytest.raises(ValueError, match="has no 'name'"):
+        wsn.WeightSweep({"sigma": 0.1})

@@ -193,6 +193,9 @@ class Baseline(GeneticAlgorithm):
         self.opt = Population.new(X=front.X, F=front.F, G=front.G, H=np.empty((len(front), 0)))
 
 
+publish_signature(Baseline)  # For the subclasses that have no constructor of their own.
+
+
 def matches_by_default(problem: SensorProblem) -> bool:
     """Whether matching starts to targets before each evaluation is worth its time."""
     return (

@@ -45,6 +45,8 @@ class FrontTracer(ArchiveAlgorithm):
         0.314
     """
 
+    max_warm_layouts = np.inf
+
     def __init__(
         self,
         archive_size: int = 200,
