@@ -16,6 +16,14 @@ YARD = wsn.Field(
 )
 
 
+class Fading(wsn.SensingModel):
+    def probability(self, distance, radius):
+        return 1 - distance / radius
+
+
+NORTH = wsn.Objective("north", lambda points: points[:, 1].mean(), 20, maximize=True, unit="m")
+
+
 def scenario(mobile=12, stationary=0, field=None, sensing=None, **others):
     field = field or wsn.Field.rectangle(60, 40)
     low, high = np.reshape(field.bounds, (2, 2))

@@ -122,11 +122,11 @@ def evaluate(
     terminal.announce_compiling()
     site = flags.load(source, seed=seed)
     say(summary.understood(site), err=as_json)
-    facts = assess_site(site)
+    facts, quantities = assess_site(site)
     if as_json:
         say_json(facts)
     else:
-        say(summary.of_site(site, facts))
+        say(summary.of_site(site, facts, quantities))
 
 
 def pick(

@@ -1,29 +1,26 @@
 """Facts as lines for people to read."""
 
+import math
 from pathlib import Path
 
 from pymoo_wsn.io.scenarios.site import Site
+from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.planning.assessment import Facts
 from pymoo_wsn.planning.result import Result
 from pymoo_wsn.planning.sizing import Sizing
-from pymoo_wsn.report.labels import counted, describe, percent, percent_bound, quantity
-from pymoo_wsn.sensing.probabilistic import Probabilistic
+from pymoo_wsn.report.labels import counted, describe, metres, percent, percent_bound, square_metres
 
 _NAMES_SHOWN = 12
 
 
 def understood(site: Site, auto: bool = False) -> list[str]:
     """How the input was read, and the scenario that came of it."""
-    scenario, radii, radio = site.scenario, site.scenario.radii, site.scenario.radio
+    scenario, radio = site.scenario, site.scenario.radio
     counts = {"stationary": len(scenario.stationary), "mobile": len(scenario.mobile)}
     kinds = [f"{count:,} {kind}" for kind, count in counts.items() if count]
     if scenario.new:
         kinds.append("new ones as needed" if auto else f"{scenario.new:,} new")
-    low, high, sensing = radii.min(), radii.max(), scenario.sensing
-    upper = f" to {high:g}" if high > low else ""
-    terms = [f"{type(sensing).__name__.lower()} radius {low:g}{upper} m"]
-    if isinstance(sensing, Probabilistic):
-        terms.append(f"uncertainty {sensing.uncertainty:g} m, threshold {sensing.threshold:g}")
+    terms = [scenario.sensing.describe()]
     if scenario.k > 1:
         terms.append(f"k = {scenario.k}")
     if scenario.max_move:
@@ -32,20 +29,20 @@ def understood(site: Site, auto: bool = False) -> list[str]:
         terms.append("a sink")
     if radio and radio.range:
         terms.append(f"radio range {radio.range:g} m")
-    if site.events is not None:
-        terms.append(counted(len(site.events), "event"))
-    area = quantity("area").text(scenario.field.area)
-    return [*site.notes, f"Sensors: {', '.join(kinds)}, on {area} m²; {', '.join(terms)}.", ""]
+    terms += site.describe_demand()
+    area = square_metres(scenario.field.area)
+    return [*site.notes, f"Sensors: {', '.join(kinds)}, on {area}; {', '.join(terms)}.", ""]
 
 
-def of_site(site: Site, facts: Facts) -> list[str]:
+def of_site(site: Site, facts: Facts, quantities: dict[str, Quantity]) -> list[str]:
     """What `evaluate` found."""
-    label = quantity("coverage", events=site.events is not None).label
-    rows = [(label, percent(facts["coverage"], facts["coverage_exact"]))]
+    rows = [
+        (quantity.label, _value(quantity, facts[name], facts["coverage_exact"]))
+        for name, quantity in quantities.items()
+        if name in facts
+    ]
     if site.scenario.n_free and "coverage_bound" in facts:
-        rows.append(_bound_row(facts))
-    if "energy" in facts:
-        rows.append(("Energy", _energy(facts["energy"])))
+        rows.insert(1, _bound_row(facts))
     return _aligned(rows + _network_rows(facts))
 
 
@@ -66,23 +63,17 @@ def of_front(result: Result, facts: Facts) -> list[str]:
 
 def of_plan(result: Result, facts: Facts) -> list[str]:
     """The chosen solution beside the start."""
-    start, plan, events = facts["start"], facts["plan"], result.site.events is not None
+    plan = facts["plan"]
     miss = "" if result.met else ", the nearest miss: the request was not met"
-    before = f"{percent(start['coverage'], result.exact)} -> " if start else ""
-    after = percent(plan["coverage"], result.exact)
-    rows = [
-        ("Plan", f"solution {plan['solution']}{miss}"),
-        (quantity("coverage", events=events).label, before + after),
-    ]
-    if "movement" in plan:
-        total, longest = (describe("movement", plan[f"{k}_distance"]) for k in ("total", "longest"))
-        moves = f"{counted(plan['moved'], 'sensor')}, {total} in all, the longest {longest}"
-        if result.movement in ("rms", "mean"):
-            moves += f", {result.movement} {describe('movement', plan['movement'])}"
-        rows.append(("Moves", moves if plan["moved"] else "none"))
-    if "energy" in plan:
-        before = f"{_energy(start['energy'])} -> " if "energy" in start and not events else ""
-        rows.append(("Energy", before + _energy(plan["energy"], events)))
+    rows = [("Plan", f"solution {plan['solution']}{miss}")]
+    for name, quantity in result.quantities.items():
+        after = plan["measures"][name]
+        if name == result.move_measure:
+            rows.append(("Moves", _moves(plan, result.movement, after)))
+            continue
+        values = [result.start[name]] if name in result.start and not quantity.of_moves else []
+        texts = [_value(quantity, value, result.exact) for value in [*values, after]]
+        rows.append((quantity.label, " -> ".join(texts)))
     return _aligned(rows + _network_rows(plan))
 
 
@@ -121,8 +112,18 @@ def _aligned(rows: list[tuple[str, str]]) -> list[str]:
     return [f"{label:14} {text}" for label, text in rows]
 
 
-def _energy(joules: float | None, events: bool = False) -> str:
-    return "undefined (isolated sensors)" if joules is None else describe("energy", joules, events)
+def _value(quantity: Quantity, value: float | None, exact: bool) -> str:
+    if value is None or not math.isfinite(value):
+        return "undefined (isolated sensors)"
+    return describe(quantity, value, exact)
+
+
+def _moves(plan: Facts, kind: str, combined: float) -> str:
+    if not plan["moved"]:
+        return "none"
+    total, longest = metres(plan["total_distance"]), metres(plan["longest_distance"])
+    average = f", {kind} {metres(combined)}" if kind in ("rms", "mean") else ""
+    return f"{counted(plan['moved'], 'sensor')}, {total} in all, the longest {longest}{average}"
 
 
 def _listed(names: list[str]) -> str:

@@ -4,25 +4,31 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_wsn.io.results import plan
-from pymoo_wsn.io.results.measuring import without_penalties
+from pymoo_wsn.io.results import measuring, plan
 from pymoo_wsn.io.results.record import DETAILS
 from pymoo_wsn.io.scenarios.site import Site
-from pymoo_wsn.metrics.bound import coverage_bound
-from pymoo_wsn.metrics.cells import CellCoverage
-from pymoo_wsn.metrics.coverage import reference_metric
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.planning.result import Result
 from pymoo_wsn.planning.sizing import Sizing
-from pymoo_wsn.terms.measures import measure
 
 Facts = dict[str, Any]
 
+# A user's objective may have one of these names. It is then under "measures" only.
+_OWN_KEYS = (
+    *("measures", "moved", "total_distance", "longest_distance"),
+    *("connected", "isolated", "cut_nodes", "busiest_relay"),
+)
 
-def assess_site(site: Site) -> Facts:
-    """The sensors as they stand. Those still to be placed count only in `coverage_bound`."""
-    scenario = site.scenario
-    placed, now = scenario.n_sensors - scenario.new, scenario.mobile.ravel()
+
+def assess_site(site: Site) -> tuple[Facts, dict[str, Quantity]]:
+    """The sensors as they stand, and what the measures among these facts mean.
+
+    Sensors that are still to be placed count only in `coverage_bound`.
+    """
+    scenario, measurer = site.scenario, site.measurer()
+    placed = scenario.n_sensors - scenario.new
+    quantities = {name: q for name, q in measurer.quantities.items() if not q.of_moves}
     facts: Facts = {
         "sensors": placed,
         "stationary": len(scenario.stationary),
@@ -32,37 +38,38 @@ def assess_site(site: Site) -> Facts:
         "coverage": 0.0,
         "coverage_exact": True,
     }
-    if site.events is not None:
-        return facts | {"coverage": float(site.problem().measure(now)["coverage"].iloc[0])}
-    grid = site.options.get("grid")
-    facts["coverage_bound"] = coverage_bound(scenario, grid)
+    if (bound := measurer.coverage_bound()) is not None:
+        facts["coverage_bound"] = bound
     if placed < scenario.k:
-        return facts
-    standing = site.with_new(0)
-    facts["coverage_exact"] = not isinstance(
-        reference_metric(standing.scenario, grid), CellCoverage
-    )
-    measures = measure(standing.scenario, now, grid=grid).drop(columns="movement", errors="ignore")
-    measures = without_penalties(measures, ["energy"], standing.scenario, now)
-    return facts | _plain(measures.iloc[0]) | _network(standing, now)
+        return facts, quantities
+    if scenario.new:
+        site = site.with_new(0)
+        measurer = site.measurer()
+    now = measuring.start_solution(site.scenario)
+    measures = measurer.measure(now, exact=True)[list(quantities)]
+    measures = measuring.without_penalties(measures, quantities, site.scenario, now)
+    facts["coverage_exact"] = measurer.coverage_is_exact
+    return facts | _plain(measures.iloc[0]) | _network(site, now), quantities
 
 
 def assess_result(result: Result) -> Facts:
     """The front of a result, its chosen plan and its notes."""
     site, scenario = result.site, result.site.scenario
-    steps = scenario.positions(result.x)[len(scenario.stationary) :][: len(scenario.mobile)]
-    metres = np.hypot(*(steps - scenario.mobile).T)
+    metres = plan.move_lengths(scenario, result.layout())
+    measures = result.front.iloc[result.chosen]
     chosen = {
         "solution": result.chosen,
-        **_plain(result.front.iloc[result.chosen]),
+        **_plain(measures, leaving_out=_OWN_KEYS),
+        "measures": _plain(measures),
         "moved": int(np.count_nonzero(metres >= plan.LEAST_MOVE)),
         "total_distance": float(metres.sum()),
-        "longest_distance": float(metres.max(initial=0)),
+        "longest_distance": float(metres.max()),
+        **_network(site, result.x),
     }
-    start = _plain({name: value for name, value in result.start.items() if name != "movement"})
-    if site.events is None:
-        chosen |= _network(site, result.x)
-        start |= _network(site.with_new(0), scenario.mobile.ravel()) if start else {}
+    start = _plain(result.start, leaving_out=(*_OWN_KEYS, result.move_measure))
+    if start:
+        standing = site.with_new(0)
+        start |= _network(standing, measuring.start_solution(standing.scenario))
     facts = {
         "sensors": scenario.n_sensors,
         "new": scenario.new,
@@ -92,9 +99,10 @@ def assess_sizing(sizing: Sizing) -> Facts:
     }
 
 
-def _plain(measures: Any) -> Facts:
+def _plain(measures: Any, leaving_out: tuple[str | None, ...] = ()) -> Facts:
     """Measures by name, with None for one that is undefined."""
-    return {name: float(v) if np.isfinite(v) else None for name, v in measures.items()}
+    kept = ((name, value) for name, value in measures.items() if name not in leaving_out)
+    return {name: float(value) if np.isfinite(value) else None for name, value in kept}
 
 
 def _network(site: Site, x: Floats) -> Facts:

@@ -1,7 +1,7 @@
 """From a site and a request to a result."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,19 +9,21 @@ from typing import Any
 import numpy as np
 from pymoo.core.algorithm import Algorithm
 
+from pymoo_wsn.io.results.result_files import NUMBER_COLUMN
+from pymoo_wsn.io.scenarios.keywords import with_settings
 from pymoo_wsn.io.scenarios.site import Site
-from pymoo_wsn.metrics.bound import coverage_bound
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import MAX_DEGREE, Scenario
 from pymoo_wsn.planning.questions import as_site
 from pymoo_wsn.planning.result import Result
-from pymoo_wsn.planning.search import FRONT_TRACER, Control, Found, Progress, Search
+from pymoo_wsn.planning.search import Control, Found, Progress, Search
 from pymoo_wsn.planning.sizing import NothingToPlace, Sizing, size_network
 
 _RETRIES = 3
 _MARGIN = 0.001
 
 
+@with_settings(default=None)
 def optimize_site(
     site: Any = None,
     algorithm: str | Algorithm | None = None,
@@ -44,6 +46,7 @@ def optimize_site(
     """Find the front for a site and choose a plan from it, as ``pymoo-wsn optimize`` does.
 
     An argument that is None keeps what the site or its scenario file says. No file is written.
+    The keywords after `title` are those of `load_site`, for a site that is loaded here.
 
     Args:
         site: What `load_site` returns, or its `source`, or a `Scenario`.
@@ -64,7 +67,7 @@ def optimize_site(
         progress: A function that is called after each generation, with a label for the current
             run and the share of it that is done.
         title: The heading of the page. By default it is the name of the source.
-        settings: Keywords of `load_site`, such as `field` and `radius`, for a site loaded here.
+        {settings}
 
     Returns:
         A `Result`. If no solution keeps the constraints, it holds the nearest miss, its `met` is
@@ -103,6 +106,7 @@ def optimize_site(
     return make_plan(site, search, Control.of(progress), auto, str(title))
 
 
+@with_settings(default=None)
 def fewest_sensors(
     site: Any = None,
     min_coverage: float | None = None,
@@ -121,7 +125,8 @@ def fewest_sensors(
     """Find the fewest new sensors with which an algorithm reaches a coverage.
 
     The search starts at the smallest count that `coverage_bound` allows, grows it until it is
-    enough, and bisects. Any new sensors that the site has already are replaced.
+    enough, and bisects. Any new sensors that the site has already are replaced. The keywords
+    after `progress` are those of `load_site`, for a site that is loaded here.
 
     Args:
         site: What `load_site` returns, or its `source`, or a `Scenario`.
@@ -138,7 +143,7 @@ def fewest_sensors(
         parameters: Keywords for an algorithm that is given by name.
         progress: A function that is called after each generation, with a label for the current
             run and the share of it that is done.
-        settings: Keywords of `load_site`, such as `field` and `radius`, for a site loaded here.
+        {settings}
 
     Returns:
         An object with these attributes:
@@ -168,6 +173,11 @@ def make_plan(
 ) -> Result:
     """Optimise `site`; with `auto`, after finding the fewest new sensors for its `min_coverage`."""
     problem = site.problem()  # Now, so that a bad option is refused before any sizing.
+    if NUMBER_COLUMN in problem.objectives:
+        raise ValueError(
+            f"The name {NUMBER_COLUMN!r} is taken by a column of front.csv; give your objective "
+            "another."
+        )
     sizing = size_network(site, search, control) if auto else None
     if sizing is not None:
         site = site.with_new(sizing.count)
@@ -184,7 +194,9 @@ def make_plan(
     X, met = found.X, found.feasible
     if wanted is not None:
         coverage = problem.measure(X, exact=True)["coverage"].to_numpy()
-        met = met and coverage.max() >= wanted
+        # The full scoring decides, also where the search's raster counted too little.
+        others = np.delete(problem.score(X)[1], problem.constraints.index("min_coverage"), axis=1)
+        met = (met or (others <= 0).all()) and coverage.max() >= wanted
         X = X[coverage >= wanted] if met else X[[coverage.argmax()]]
     details = {
         "evaluations": int(found.evaluations),
@@ -193,18 +205,14 @@ def make_plan(
         "request_met": bool(met),
     }
     notes = ["The run was interrupted; this is what it had found."] if control.stopped else []
-    if site.events is None:
-        details["coverage_bound"] = bound = coverage_bound(site.scenario, problem.grid)
-        if not met:
-            from pymoo_wsn.planning.shortfall import explain
+    if (bound := problem.coverage_bound()) is not None:
+        details["coverage_bound"] = bound
+    if not met:
+        from pymoo_wsn.planning.shortfall import explain
 
-            notes += explain(site, X[0], bound, search, control, auto)
-    elif not met:
-        notes.append("No layout was found that every sensor's battery and --max-move allow.")
-    if site.events is not None and problem.measure(X)["coverage"].max() < 1:
-        notes.append(
-            "No solution meets all of the events' demand: too few mobile sensors reached them."
-        )
+        notes += explain(site, X[0], bound, search, control, auto)
+    if problem.must_cover and problem.measure(X)["coverage"].max() < 1:
+        notes.append("No solution meets all of the demand: too few mobile sensors reached it.")
     result = Result.of(
         site,
         problem,
@@ -232,7 +240,12 @@ def _prepared(
         site = as_site(source, add=count, seed=seed, **settings)
     if isinstance(options.get("objectives"), str):
         options["objectives"] = [name.strip() for name in options["objectives"].split(",")]
-    given = {name: value for name, value in options.items() if value is not None}
+    # The problem is made more than once, which would use up a generator.
+    given = {
+        name: list(value) if isinstance(value, Iterator) else value
+        for name, value in options.items()
+        if value is not None
+    }
     return replace(site, options={**site.options, **given})
 
 
@@ -245,7 +258,7 @@ def _search(
     evaluations: int | None,
 ) -> Search:
     if algorithm is None:
-        algorithm = FRONT_TRACER if site.events is None else "optimal-dispatch"
+        algorithm = site.problem().default_algorithm
     if seed is None:
         seed = getattr(algorithm, "seed", None) or 0
     return Search(algorithm, {} if parameters is None else parameters, seed, seconds, evaluations)

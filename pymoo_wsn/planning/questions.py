@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
+from pymoo_wsn.io.results.measuring import start_solution
 from pymoo_wsn.io.scenarios.loading import load_site
 from pymoo_wsn.io.scenarios.site import Site
-from pymoo_wsn.metrics import bound
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.problems.base import SensorProblem
@@ -30,22 +30,20 @@ def coverage_bound(scenario: Any, grid: float | None = None) -> float:
         An upper bound, from 0 to 1, on the coverage that ``measure(X, exact=True)`` can report.
 
     Raises:
-        ValueError: If the scenario cannot be read, or has events in place of an area to cover.
+        ValueError: If the scenario cannot be read, or has points in place of an area to cover.
 
     Example:
         >>> scenario = wsn.Scenario(wsn.Field.rectangle(20, 20), wsn.Disc(3), new=2)
         >>> round(wsn.coverage_bound(scenario), 4)  # 2 * pi * 3**2 / 400
         0.1414
     """
-    if isinstance(scenario, SensorProblem):
-        events, own_grid = hasattr(scenario, "events"), getattr(scenario, "grid", None)
-    else:
-        scenario = as_site(scenario)
-        events, own_grid = scenario.events is not None, scenario.options.get("grid")
-    if events:
-        raise ValueError("The bound is on the coverage of an area, not of events; leave them out.")
-    grid = own_grid if grid is None else checks.positive("grid", grid)
-    return bound.coverage_bound(scenario.scenario, grid)
+    measurer = scenario if isinstance(scenario, SensorProblem) else as_site(scenario).measurer()
+    bound = measurer.coverage_bound(None if grid is None else checks.positive("grid", grid))
+    if bound is None:
+        raise ValueError(
+            "The bound is on the coverage of an area, not of points; give the Scenario alone."
+        )
+    return bound
 
 
 def network_health(scenario: Any, x: ArrayLike | None = None) -> "Health":
@@ -80,7 +78,7 @@ def network_health(scenario: Any, x: ArrayLike | None = None) -> "Health":
     scenario = known.scenario
     if x is None and scenario.new:
         raise ValueError("The new sensors have no positions yet; give x, a solution.")
-    solution = (scenario.mobile if x is None else checks.floats("x", x)).flatten()
+    solution = (start_solution(scenario) if x is None else checks.floats("x", x)).flatten()
     checks.points("x", scenario.positions(solution)[len(scenario.stationary) :])
     return health.network_health(scenario, solution)
 

@@ -28,9 +28,13 @@ class Result(ResultData):
 
     Attributes:
         site: The site that was optimised, with its `scenario` and `ids`.
+        problem: Its pymoo problem. After `read_result` your own terms in it have no code, and
+            refuse to be evaluated.
         X: (n, n_var) the solutions, in the scenario's metres.
         front: A DataFrame with one row per solution, in physical units. Energy is infinite where
             a sensor has no path to the sink.
+        quantities: For each column of `front`, its `label`, its `unit` and whether to `maximize`.
+        exact: Whether coverage is exact. If not, it was counted on a fine raster.
         objectives: The names of the columns of `front` that were optimised.
         start: The measures before any sensor is moved or added. It is empty if fewer than k
             sensors are in place.
@@ -60,7 +64,7 @@ class Result(ResultData):
         `x`, `y`, `target_x` and `target_y` are in the coordinates of the input, and `x` and `y`
         are NaN for a new sensor. `distance` is in metres.
         """
-        return plan_table(self.site, self.x)
+        return plan_table(self.site, self.layout())
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -118,7 +122,7 @@ class Result(ResultData):
         if solution is not None:
             chosen = checks.whole("solution", solution, 0, len(self.X) - 1)
         elif asked:
-            chosen = choosing.within_limits(self.front, self.objectives, asked)
+            chosen = choosing.within_limits(self.front, self.quantities, self.objectives, asked)
         else:
             chosen = self.default_choice()
         return replace(self, chosen=chosen, limits=asked)

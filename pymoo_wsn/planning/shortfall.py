@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_wsn.io.results.measuring import is_exact
+from pymoo_wsn.io.results import own_terms
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.health import longest_needed_hop, network_health
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.planning.search import FRONT_TRACER, Control, Search
-from pymoo_wsn.problems.deployment import DeploymentProblem
+from pymoo_wsn.problems.base import SensorProblem
 from pymoo_wsn.report.labels import percent, percent_bound
 
 
@@ -21,28 +21,39 @@ class _Best(NamedTuple):
 
 
 def explain(
-    site: Site, x: Floats, bound: float, search: Search, control: Control, auto: bool = False
+    site: Site, x: Floats, bound: float | None, search: Search, control: Control, auto: bool = False
 ) -> list[str]:
     """Sentences on the nearest miss `x`, from side runs that each lift one limit.
 
     `auto` says that the number of new sensors was searched for already.
     """
     problem = site.problem()
-    lines = _misses(problem, x, bound)
+    lines = _misses(site, problem, x, bound)
+    if not lines:
+        # All other constraints hold at the start, so only the search can have failed.
+        pairs = zip(problem.constraints, problem.score(x)[1][0], strict=True)
+        broken = " and ".join(name for name, violation in pairs if violation > 0)
+        return [
+            f"The search found no layout that keeps the constraint on {broken}, although the start "
+            f"does. Give --algorithm {problem.default_algorithm}, or a larger budget."
+        ]
     if not control.stopped:
         cause = _cause(site, problem, search, control, auto)
         lines += [] if control.stopped else cause
     return lines
 
 
-def _misses(problem: DeploymentProblem, x: Floats, bound: float) -> list[str]:
-    coverage, wanted = problem.measure(x, exact=True)["coverage"].iloc[0], problem.min_coverage
-    lines = []
+def _misses(site: Site, problem: SensorProblem, x: Floats, bound: float | None) -> list[str]:
+    """A sentence for each request that `x` does not meet."""
+    coverage = problem.measure(x, exact=True)["coverage"].iloc[0]
+    wanted, lines = site.options.get("min_coverage"), []
     if wanted is not None and coverage < wanted:
-        proof = f" No layout can pass {percent_bound(bound)}." if bound < wanted else ""
+        covered, proof = percent(coverage, problem.coverage_is_exact), ""
+        if bound is not None and bound < wanted:
+            proof = f" No layout can pass {percent_bound(bound)}."
         lines.append(
             f"--min-coverage {wanted:g} is not met: the nearest layout covers "
-            f"{percent(coverage, is_exact(problem))} ({wanted - coverage:.2g} short).{proof}"
+            f"{covered} ({wanted - coverage:.2g} short).{proof}"
         )
     if problem.connected and (isolated := network_health(problem.scenario, x).isolated):
         lines.append(
@@ -50,10 +61,17 @@ def _misses(problem: DeploymentProblem, x: Floats, bound: float) -> list[str]:
             f"{problem.scenario.n_sensors} sensors isolated, and would be connected with "
             f"--radio-range {_range_needed(problem, x):g}."
         )
-    return lines or ["No layout was found that stays in the field and within --max-move."]
+    own = [constraint.name for constraint in own_terms.entries(site.options, "constraints")]
+    for limit in problem.limits:
+        if limit.name in own and (excess := limit.term.values(x[None])[0]) > 0:
+            lines.append(
+                f"The constraint {limit.name!r} is not met: the nearest layout misses it by "
+                f"{excess:.3g}."
+            )
+    return lines
 
 
-def _range_needed(problem: DeploymentProblem, x: Floats) -> float:
+def _range_needed(problem: SensorProblem, x: Floats) -> float:
     """The shortest radio range that connects `x`, rounded up to three digits."""
     hop = longest_needed_hop(problem.scenario, x)
     digit = 10 ** (np.floor(np.log10(hop)) - 2)
@@ -61,9 +79,11 @@ def _range_needed(problem: DeploymentProblem, x: Floats) -> float:
 
 
 def _cause(
-    site: Site, problem: DeploymentProblem, search: Search, control: Control, auto: bool
+    site: Site, problem: SensorProblem, search: Search, control: Control, auto: bool
 ) -> list[str]:
     probe = replace(search.trial(), algorithm=FRONT_TRACER, parameters={})
+    wanted = site.options.get("min_coverage")
+    own = {f"the constraint {c.name!r}": c for c in own_terms.entries(site.options, "constraints")}
 
     def best(lifted: tuple[str, ...]) -> _Best:
         free = replace(site.scenario, max_move=None) if "--max-move" in lifted else site.scenario
@@ -71,11 +91,12 @@ def _cause(
             objectives=["coverage"],
             min_coverage=None,
             connected=problem.connected and "--connected" not in lifted,
+            constraints=[own[name] for name in own if name not in lifted],
         )
         found = probe.run(eased, control, "Finding which limit binds")
         coverage = eased.measure(found.X, exact=True)["coverage"].max()
-        met = found.feasible and coverage >= (problem.min_coverage or 0)
-        return _Best(percent(coverage, is_exact(problem)), met, found.feasible)
+        met = found.feasible and coverage >= (wanted or 0)
+        return _Best(percent(coverage, problem.coverage_is_exact), met, found.feasible)
 
     kept = best(())
     if kept.met:
@@ -83,12 +104,9 @@ def _cause(
             f"The search binds, not a limit: {FRONT_TRACER} on coverage alone meets the request, "
             f"at {kept.coverage}. {_better_search(problem, search)}"
         ]
-    applies = {
-        "--max-move": "max_move" in problem.constraints,
-        # Lifting the only request would explain nothing.
-        "--connected": problem.connected and problem.min_coverage is not None,
-    }
-    limits = tuple(name for name in applies if applies[name])
+    limits: tuple[str, ...] = ("--max-move",) * ("max_move" in problem.constraints)
+    if len(problem.limits) > 1:  # Lifting the only request would explain nothing.
+        limits += ("--connected",) * bool(problem.connected) + tuple(own)
     lines, binds = [], False
     if kept.feasible and problem.connected:
         lines.append(f"A connected layout can cover {kept.coverage}.")
@@ -99,20 +117,23 @@ def _cause(
         reached = f"coverage reaches {eased.coverage}"
         if eased.met:
             binds = True
-            verb = "binds: without it" if len(lifted) == 1 else "bind together: without both"
-            lines.append(f"{names} {verb} the request is met, and {reached}.")
+            verb = "binds: without it" if len(lifted) == 1 else "bind together: without them"
+            subject = names[0].upper() + names[1:]
+            lines.append(f"{subject} {verb} the request is met, and {reached}.")
         elif eased.feasible:
             lines.append(f"Without {names}, {reached}.")
     if binds:
         return lines
-    if problem.min_coverage is None:
+    if wanted is None and own:
+        return [*lines, "Check that it can hold at all; if so, give it a gradient or more budget."]
+    if wanted is None:
         relays = "a larger --add" if site.scenario.new else "--add N"
         return [*lines, f"The radio range binds: raise it, or add relays with {relays}."]
     mend = "no count that was tried is enough" if auto else "--add auto finds how many it takes"
     return [*lines, f"The number of sensors binds: {mend}."]
 
 
-def _better_search(problem: DeploymentProblem, search: Search) -> str:
+def _better_search(problem: SensorProblem, search: Search) -> str:
     """Advice that leaves out what the user has done already."""
     flags = [] if search.name in (FRONT_TRACER, "FrontTracer") else [f"--algorithm {FRONT_TRACER}"]
     flags += [] if problem.objectives == ("coverage",) else ["--objectives coverage"]

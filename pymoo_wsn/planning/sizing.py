@@ -1,13 +1,14 @@
 """How many new sensors a required coverage takes."""
 
 import bisect
+import contextlib
 import math
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from pymoo_wsn.io.results.measuring import is_exact
+from pymoo_wsn.io.results import own_terms
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.bound import coverage_bound
 from pymoo_wsn.metrics.network import Network
@@ -95,8 +96,7 @@ class NothingToPlace(ValueError):
 
 def size_network(site: Site, search: Search, control: Control) -> Sizing:
     """Search upwards from the proven lower bound, then bisect, then fill in the curve below."""
-    if site.events is not None:
-        raise ValueError("Events are served by mobile sensors only; leave out --add.")
+    exact = site.problem().coverage_is_exact  # First, as it refuses a site that takes no new ones.
     if site.options.get("min_coverage") is None:
         raise ValueError(
             "Finding the fewest sensors needs the coverage to reach; give min_coverage "
@@ -105,7 +105,7 @@ def size_network(site: Site, search: Search, control: Control) -> Sizing:
     target = checks.number("min_coverage", site.options["min_coverage"], 0, 1)
     scenario = site.scenario
     fewest = max(scenario.k - (scenario.n_sensors - scenario.new), 0)
-    sizing = Sizing(target, _lower_bound(site, target, fewest), is_exact(site.problem()))
+    sizing = Sizing(target, _lower_bound(site, target, fewest), exact)
 
     def is_enough(count: int) -> bool:
         if count not in sizing.trials and not (control.stopped and sizing.trials):
@@ -126,7 +126,9 @@ def size_network(site: Site, search: Search, control: Control) -> Sizing:
             if not sizing.trials[fewer].enough:
                 break
     for share in _CURVE_SHARES:
-        is_enough(max(round(share * sizing.count), fewest))
+        # These only fill in the picture, and a user's constraint may have no value for so few.
+        with contextlib.suppress(ValueError):
+            is_enough(max(round(share * sizing.count), fewest))
     return sizing
 
 
@@ -156,6 +158,8 @@ def _try(site: Site, count: int, search: Search, control: Control) -> Trial:
     else:
         X = np.empty((1, 0))
         feasible = not (options.get("connected") and Network(scenario).gap(X)[0] > 0)
+        for constraint in own_terms.entries(options, "constraints"):
+            feasible = feasible and constraint._bound_to(scenario).value(X[0]) <= 0
     coverages = measure(scenario, X, grid=options.get("grid"))["coverage"]
     coverage = float(coverages.max())
     enough = feasible and coverage >= options["min_coverage"]

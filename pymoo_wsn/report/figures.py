@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from pymoo_wsn.io.results import measuring
-from pymoo_wsn.io.results.choosing import knee
+from pymoo_wsn.io.results import choosing, measuring
+from pymoo_wsn.io.results.result import ResultData
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.problems.base import SensorProblem
@@ -16,8 +16,8 @@ from pymoo_wsn.report import front_figure, labels, map_figure, style
 
 
 def plot_front(
-    problem: SensorProblem,
-    X: ArrayLike,
+    problem: SensorProblem | ResultData,
+    X: ArrayLike | None = None,
     ax: Axes | None = None,
     *,
     chosen: int | Literal["knee"] | None = "knee",
@@ -25,41 +25,58 @@ def plot_front(
     label: str | None = None,
     color: str | None = None,
 ) -> Axes:
-    """Draw solutions in physical units, as ``problem.measure(X, exact=True)`` judges them.
+    """Draw solutions in physical units, as ``problem.measure(X, exact=True)`` scores them.
 
     One objective gives bars and two a curve. A third is the colour, or the height on 3D axes.
 
     Args:
-        X: (n, 2 * n_free) solutions, such as ``res.X``.
+        problem: The problem that `X` solves, or a `Result`, whose stored figures are drawn.
+        X: (n, n_var) solutions, such as ``res.X``. Leave it out for a `Result`.
         ax: Where to draw; by default a new pyplot figure. Fronts on the same axes share units.
-        chosen: The row of `X` to mark, or None for no mark.
+        chosen: The row to mark, or None for no mark. The default is the knee or, for a `Result`,
+            its chosen solution.
         start: Whether to mark the sensors as they stand.
         label: This front's name in the legend.
         color: One colour for this front; by default the next of the axes' cycle.
+
+    Returns:
+        The axes.
+
+    Raises:
+        ValueError: If `X` is empty or has the wrong width, if `chosen` is not one of its rows, or
+            if 3D axes are given for fewer than three objectives.
+
+    Example:
+        >>> from matplotlib.figure import Figure
+        >>> result = wsn.optimize_site("relocation", evaluations=300)
+        >>> wsn.plot_front(result, ax=Figure().add_subplot()).get_xlabel()
+        'RMS move (m)'
     """
-    if not isinstance(problem, SensorProblem):
-        raise ValueError(f"problem is a {type(problem).__name__}; give the problem that X solves.")
-    if X is None or np.size(X) == 0:
-        raise ValueError("X holds no solution; pymoo's res.X is None when none is feasible.")
-    front = measuring.reported_measures(problem, np.atleast_2d(checks.floats("X", X)))
-    before = measuring.reported_start(problem)
+    if isinstance(problem, ResultData):
+        if X is not None:
+            raise ValueError("A Result has its own solutions; leave out X, and give axes as ax=.")
+        front, before, exact = problem.front, problem.start, problem.exact
+        default = problem.chosen
+    else:
+        rows = _solutions(problem, X)
+        front, exact = measuring.reported_measures(problem, rows), problem.coverage_is_exact
+        before = measuring.reported_start(problem)
+        default = choosing.default(front, problem.quantities, problem.objectives, before)
     if chosen == "knee":
-        chosen = knee(front, problem.objectives, before)
+        chosen = default
     row = None if chosen is None else checks.whole("chosen", chosen, 0, len(front) - 1)
-    movement, events = getattr(problem, "movement", "rms"), hasattr(problem, "events")
-    exact = measuring.is_exact(problem)
-    quantities = {
-        name: labels.quantity(name, [*front[name], before.get(name, 0)], movement, events, exact)
-        for name in labels.axis_order(problem.objectives)
+    displays = {
+        name: labels.display(problem.quantities[name], [*front[name], before.get(name, 0)], exact)
+        for name in labels.axis_order(problem.quantities, problem.objectives)
     }
     if ax is None:
         ax = style.pyplot_axes((7, 4.5))
-    front_figure.draw(ax, front, quantities, before if start else {}, row, label, color)
+    front_figure.draw(ax, front, displays, before if start else {}, row, label, color)
     return ax
 
 
 def plot_deployment(
-    scenario: Scenario | SensorProblem,
+    scenario: Scenario | SensorProblem | ResultData,
     x: ArrayLike | None = None,
     ax: Axes | None = None,
     *,
@@ -67,29 +84,59 @@ def plot_deployment(
     routes: bool = True,
     legend: bool = True,
 ) -> Axes:
-    """Draw the field, the sensors with their ranges, the holes in coverage, moves and routes.
+    """Draw the field, the sensors with their ranges, the gaps in coverage, moves and routes.
 
     Args:
-        scenario: A scenario, or a problem; an `EventCoverageProblem` also shows its events.
-        x: One solution, a row of ``res.X``; by default the sensors as they stand.
+        scenario: A scenario, a problem or a `Result`. The last two also show any events.
+        x: One solution, a row of ``res.X``. By default the sensors are drawn as they stand or,
+            for a `Result`, as in its chosen solution.
         ax: Where to draw; by default a new pyplot figure.
         ids: A name to write beside each sensor, in the order stationary, mobile, new.
         routes: Whether to draw the cheapest paths, where there is a sink.
         legend: Whether to put a legend beside the axes.
+
+    Returns:
+        The axes.
+
+    Raises:
+        ValueError: If `x` or `ids` has the wrong length, or `x` has a value that is not finite.
+
+    Example:
+        >>> from matplotlib.figure import Figure
+        >>> scenario = wsn.Scenario(wsn.Field.rectangle(30, 20), wsn.Disc(6), new=1)
+        >>> ax = wsn.plot_deployment(scenario, [10, 10], Figure().add_subplot())
+        >>> [text.get_text() for text in ax.get_legend().get_texts()]
+        ['covered', 'not covered', 'new']
     """
-    events = scenario if hasattr(scenario, "events") else None
+    if isinstance(scenario, ResultData):
+        scenario, x = scenario.problem, scenario.x if x is None else x
+    problem = None
     if isinstance(scenario, SensorProblem):
-        scenario = scenario.scenario
+        problem, scenario = scenario, scenario.scenario
     if not isinstance(scenario, Scenario):
-        raise ValueError(f"scenario is a {type(scenario).__name__}; give a Scenario or a problem.")
+        raise ValueError(
+            f"scenario is a {type(scenario).__name__}; give a Scenario, a problem or a Result."
+        )
     if ids is not None and len(ids) != scenario.n_sensors:
         raise ValueError(
             f"There are {len(ids)} ids for {scenario.n_sensors} sensors; give one each."
         )
-    solution = None if x is None else checks.floats("x", x).flatten()
-    if solution is not None:
-        checks.points("x", scenario.positions(solution)[len(scenario.stationary) :])
+    layout = None
+    if x is not None:
+        layout = scenario.encoding.layout(checks.floats("x", x).flatten())
+        checks.points("x", layout.positions[len(scenario.stationary) :])
     if ax is None:
         ax = style.pyplot_axes((8, 6))
-    map_figure.draw(ax, scenario, solution, events, ids, routes, legend)
+    map_figure.draw(ax, scenario, layout, problem, ids, routes, legend)
     return ax
+
+
+def _solutions(problem: SensorProblem, X: ArrayLike | None) -> checks.Floats:
+    if not isinstance(problem, SensorProblem):
+        raise ValueError(
+            f"problem is a {type(problem).__name__}; give the problem that X solves, or the "
+            "Result of optimize_site."
+        )
+    if X is None or np.size(X) == 0:
+        raise ValueError("X holds no solution; pymoo's res.X is None when none is feasible.")
+    return np.atleast_2d(checks.floats("X", X))

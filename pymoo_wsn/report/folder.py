@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from pymoo_wsn.io.results import result_files
+from pymoo_wsn.io.results import result_files, solutions
 from pymoo_wsn.io.results.atomic import write_together
 from pymoo_wsn.io.results.plan import plan_csv, plan_geojson
 from pymoo_wsn.io.results.result import ResultData
@@ -68,7 +68,7 @@ def write_result(
     check_destination(out, force, extra or (), result.site.inputs)
     files = {
         "front.csv": result_files.front_csv(result.front),
-        "solutions.csv": result_files.solutions_csv(result),
+        "solutions.csv": solutions.solutions_csv(result),
         **_choice_files(result),
         **(extra or {}),
     }
@@ -97,9 +97,9 @@ def _choice_files(result: ResultData) -> dict[str, str | bytes]:
     # Not at the top: a refusal should not wait for matplotlib.
     from pymoo_wsn.report import page, pictures
 
-    files: dict[str, str | bytes] = {"plan.csv": plan_csv(result.site, result.x)}
+    files: dict[str, str | bytes] = {"plan.csv": plan_csv(result.site, result.layout())}
     if result.site.projection is not None:
-        files["plan.geojson"] = plan_geojson(result.site, result.x)
+        files["plan.geojson"] = plan_geojson(result.site, result.layout())
     files["front.png"] = pictures.front_png(result)
     files["deployment.png"] = pictures.deployment_png(result)
     files["report.html"] = page.report_html(result)

@@ -10,36 +10,36 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import blended_transform_factory
 
 from pymoo_wsn.report import style
-from pymoo_wsn.report.labels import Quantity
+from pymoo_wsn.report.labels import Display
 
 _START = {"marker": "s", "markersize": 7, "color": style.INK, "markerfacecolor": "white"}
 _CHOSEN = {"marker": "o", "markersize": 13, "color": style.ORANGE, "markerfacecolor": "none"}
 _CUT_OFF = {"marker": "x", "markersize": 5, "color": style.ALARM, "markeredgewidth": 1.1}
-_CUT_OFF_LABEL = "cut off: energy undefined"
+_CUT_OFF_LABEL = "cut off from the sink"
 
 # So that a second front on the same axes is not drawn in nJ beside a first in µJ.
-_units_in_use: WeakKeyDictionary[Axes, dict[str, Quantity]] = WeakKeyDictionary()
+_units_in_use: WeakKeyDictionary[Axes, dict[str, Display]] = WeakKeyDictionary()
 
 
 def draw(
     ax: Axes,
     front: pd.DataFrame,
-    quantities: dict[str, Quantity],
+    displays: dict[str, Display],
     start: Mapping[str, float],
     chosen: int | None,
     label: str | None = None,
     color: str | None = None,
 ) -> None:
-    """Draw the columns that `quantities` names, as y, x and colour.
+    """Draw the columns that `displays` names, as y, x and colour.
 
     A solution with an undefined measure is a cross, on the edge of the axis that has no value.
     """
     earlier = _units_in_use.get(ax, {}) if ax.has_data() else {}
-    quantities = _units_in_use[ax] = {name: earlier.get(name, q) for name, q in quantities.items()}
-    shown = list(quantities.values())
-    scales = np.array([quantity.scale for quantity in shown])
-    values = front[list(quantities)].to_numpy(float) * scales
-    before = np.array([start.get(name, np.nan) for name in quantities]) * scales
+    displays = _units_in_use[ax] = {name: earlier.get(name, d) for name, d in displays.items()}
+    shown = list(displays.values())
+    scales = np.array([display.scale for display in shown])
+    values = front[list(displays)].to_numpy(float) * scales
+    before = np.array([start.get(name, np.nan) for name in displays]) * scales
     if ax.name == "3d" and len(shown) < 3:
         raise ValueError(f"3D axes need three objectives, not {len(shown)}; give ordinary axes.")
     if len(shown) == 1:
@@ -70,11 +70,11 @@ def draw(
         ax.legend(fontsize=9, edgecolor=style.GRID, labelspacing=0.8, borderpad=0.7)
 
 
-def _coloured_dots(ax: Axes, points: np.ndarray, third: np.ndarray, quantity: Quantity) -> None:
+def _coloured_dots(ax: Axes, points: np.ndarray, third: np.ndarray, display: Display) -> None:
     x, y = points.T
     dots = ax.scatter(x, y, c=third, s=30, cmap="viridis", edgecolors="white", linewidths=0.4)
     bar = ax.figure.colorbar(dots, ax=ax, fraction=0.05, pad=0.03, aspect=28)
-    bar.set_label(style.literal(quantity.axis_label), color=style.INK)
+    bar.set_label(style.literal(display.axis_label), color=style.INK)
     bar.ax.spines["outline"].set_visible(False)
     bar.ax.tick_params(color=style.RULE, labelcolor=style.MUTED, labelsize=9)
     bar.ax.ticklabel_format(useOffset=False)
@@ -97,21 +97,21 @@ def _bars(
     ax: Axes,
     values: np.ndarray,
     before: float,
-    quantity: Quantity,
+    display: Display,
     chosen: int | None,
     label: str | None,
     color: str | None,
 ) -> None:
-    best = values.max() if quantity.unit == "%" else values.min()
+    best = values.max() if display.quantity.maximize else values.min()
     after = best if chosen is None else values[chosen]
     for name, value, fill in (("start", before, style.RULE), (label or "chosen", after, color)):
         if not np.isnan(value):
             width = value if np.isfinite(value) else 0
             bar = ax.barh([style.literal(name)], [width], height=0.55, color=fill)
-            ax.bar_label(bar, [quantity.text(value / quantity.scale)], padding=5, color=style.INK)
-    ax.set_xlabel(style.literal(quantity.axis_label))
+            ax.bar_label(bar, [display.text(value / display.scale)], padding=5, color=style.INK)
+    ax.set_xlabel(style.literal(display.axis_label))
     ax.margins(x=0.14, y=0.25)
     ax.yaxis.set_inverted(True)
     ax.grid(False, axis="y")
-    if quantity.unit == "%":
+    if display.quantity.is_share:
         ax.set(xlim=(0, 112), xticks=range(0, 101, 20))

@@ -1,43 +1,51 @@
 """Measures in words and units, the same in messages, figures and the page."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
+
+from pymoo_wsn.model.quantity import Quantity
 
 if TYPE_CHECKING:
     from pymoo_wsn.io.results.result import ResultData
     from pymoo_wsn.model.scenario import Scenario
 
-_MOVEMENT = {"rms": "RMS move", "mean": "Mean move", "total": "Total move", "max": "Longest move"}
 _PREFIXES = ((1e6, "M"), (1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n"))
+_ON_RASTER = "% of raster cells"
 
 
-class Quantity(NamedTuple):
-    """How to show a measure: `value * scale` is in `unit`.
+class Display(NamedTuple):
+    """How to show a quantity: `value * scale` is in `unit`.
 
     A share that is not `exact` was counted on a raster, which can miss a thin gap.
     """
 
-    label: str
-    unit: str = ""
+    quantity: Quantity
+    unit: str
     scale: float = 1.0
     exact: bool = True
 
     @property
+    def label(self) -> str:
+        """The quantity's name for people."""
+        return self.quantity.label
+
+    @property
     def axis_label(self) -> str:
         """The label with its unit."""
-        return f"{self.label} ({self.unit})" if self.unit else self.label
+        unit = self.unit if self.exact else _ON_RASTER
+        return f"{self.label} ({unit})" if unit else self.label
 
     def text(self, value: float) -> str:
         """`value` with its unit."""
         shown = value * self.scale
         if not math.isfinite(shown):
-            return "undefined (cut off)" if shown == math.inf else "undefined"
-        if self.unit == "%":
-            # A plan with a hole in it must not read 100 %.
+            return "undefined (cut off)" if self.quantity.needs_paths else "undefined"
+        if self.quantity.is_share:
+            # A plan that leaves a gap must not read 100 %.
             digits = f"{shown:.1f}" if shown < 99.9 else f"{math.floor(shown * 100 + 1e-7) / 100:g}"
             if digits == "100" and not self.exact:
-                return "100 % of raster cells"
+                return f"100 {_ON_RASTER}"
         elif abs(shown) >= 999.5:
             digits = f"{shown:,.0f}"
         else:
@@ -45,45 +53,31 @@ class Quantity(NamedTuple):
         return f"{digits} {self.unit}".strip()
 
 
-def quantity(
-    name: str,
-    values: Iterable[float] = (),
-    movement: str = "rms",
-    events: bool = False,
-    exact: bool = True,
-) -> Quantity:
-    """How to show the measure `name`, in a unit that suits `values`.
-
-    With `events`, coverage is that of their demand and energy is the joules spent on moving.
-    """
-    if name == "coverage":
-        return Quantity("Demand met" if events else "Coverage", "%", 100.0, exact)
-    if name == "movement":
-        return Quantity(_MOVEMENT.get(movement, "Move"), "m")
-    if name == "energy":
-        largest = max((value for value in values if math.isfinite(value)), default=0) or 1.0
-        size, prefix = next((entry for entry in _PREFIXES if largest >= entry[0]), _PREFIXES[-1])
-        return Quantity("Energy", prefix + ("J" if events else "J/bit"), 1 / size)
-    return Quantity(name)
+def display(quantity: Quantity, values: Iterable[float] = (), exact: bool = True) -> Display:
+    """How to show `quantity`, in a unit that suits `values`. Only a share can be not `exact`."""
+    if quantity.is_share:
+        return Display(quantity, "%", 100.0, exact)
+    if not quantity.takes_prefix:
+        return Display(quantity, quantity.unit)
+    largest = max((abs(value) for value in values if math.isfinite(value)), default=0) or 1.0
+    size, prefix = next((entry for entry in _PREFIXES if largest >= entry[0]), _PREFIXES[-1])
+    return Display(quantity, prefix + quantity.unit, 1 / size)
 
 
-def quantities(result: "ResultData") -> dict[str, Quantity]:
+def displays(result: "ResultData") -> dict[str, Display]:
     """How to show each measure of a result."""
-    events = result.site.events is not None
-    return {
-        name: quantity(name, result.front[name], result.movement, events, result.exact)
-        for name in result.front
-    }
+    known = result.quantities
+    return {name: display(known[name], result.front[name], result.exact) for name in result.front}
 
 
-def describe(name: str, value: float, events: bool = False) -> str:
+def describe(quantity: Quantity, value: float, exact: bool = True) -> str:
     """One value with its unit, such as "95.3 %" or "3.2 µJ/bit"."""
-    return quantity(name, [value], events=events).text(value)
+    return display(quantity, [value], exact).text(value)
 
 
 def percent(share: float, exact: bool = True) -> str:
     """A coverage, such as "95.3 %"."""
-    return Quantity("", "%", 100.0, exact).text(share)
+    return describe(Quantity("", is_share=True), share, exact)
 
 
 def percent_bound(bound: float) -> str:
@@ -93,7 +87,12 @@ def percent_bound(bound: float) -> str:
 
 def metres(length: float) -> str:
     """A length, such as "2.41 m"."""
-    return Quantity("", "m").text(length)
+    return describe(Quantity("", "m"), length)
+
+
+def square_metres(area: float) -> str:
+    """An area, such as "84,861 m²"."""
+    return describe(Quantity("", "m²"), area)
 
 
 def counted(count: int, noun: str) -> str:
@@ -101,9 +100,22 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def axis_order(objectives: Sequence[str]) -> list[str]:
-    """The objectives to draw, as y, x and colour."""
-    return sorted(objectives, key=lambda name: (name != "coverage", name != "movement"))[:3]
+def axis_order(quantities: Mapping[str, Quantity], objectives: Sequence[str]) -> list[str]:
+    """The objectives to draw, as y, x and colour: the first three in the order of the columns."""
+    return [name for name in quantities if name in objectives][:3]
+
+
+def routed_measures(quantities: Mapping[str, Quantity]) -> str:
+    """The measures that are undefined while a sensor is cut off, in words."""
+    return " and ".join(q.label.lower() for q in quantities.values() if q.needs_paths)
+
+
+def coverage_keys(scenario: "Scenario") -> tuple[str, str]:
+    """What a map's legend calls ground that is covered, and ground that is not."""
+    covered = "covered" if scenario.k == 1 else f"{scenario.k}-covered"
+    if scenario.sensing.threshold is None:
+        return f"always {covered}", f"never {covered}"
+    return "covered", f"not {covered}"
 
 
 def sensor_counts(scenario: "Scenario") -> str:

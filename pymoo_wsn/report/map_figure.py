@@ -9,60 +9,64 @@ import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
-from matplotlib.transforms import Affine2D, AffineDeltaTransform
+from matplotlib.transforms import AffineDeltaTransform
 
-from pymoo_wsn.io.results.measuring import without_new
+from pymoo_wsn.io.results.measuring import start_layout, without_new
+from pymoo_wsn.io.results.plan import move_paths
 from pymoo_wsn.metrics.coverage import covered_cells
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.field import Field, Shape
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.report import layout, style
-from pymoo_wsn.sensing.probabilistic import Probabilistic
-from pymoo_wsn.sensing.square import Square
+from pymoo_wsn.problems.base import SensorProblem
+from pymoo_wsn.report import geometry, labels, style
 
-# About one a pixel of deployment.png.
+# About one per pixel of deployment.png.
 _CELLS_ACROSS = 1000
+# The sides of a quarter circle, for a map of a few sensors and for a crowded one.
+_FINE_SEGMENTS, _COARSE_SEGMENTS = 48, 8
+_CROWDED = 1000  # sensors
 
 
 def draw(
     ax: Axes,
     scenario: Scenario,
-    x: Floats | None,
-    events: Any = None,
+    layout: Layout | None,
+    problem: SensorProblem | None = None,
     ids: Sequence[object] | None = None,
     routes: bool = True,
     legend: bool = True,
 ) -> None:
-    """Draw the solution `x`, or the sensors as they stand; `events` is an event problem."""
+    """Draw `layout`, or the sensors as they stand. A `problem` adds its demand points."""
     standing: Scenario | None = scenario
-    if x is None:
-        standing, x = without_new(scenario), scenario.mobile.flatten()
-    positions = np.concatenate([scenario.stationary, x.reshape(-1, 2)])
+    if layout is None:
+        standing, layout = without_new(scenario), start_layout(scenario)
     # Marks and lines thin out as the sensors crowd.
-    size = float(np.clip((100 / max(len(positions), 1)) ** 0.35, 0.2, 1))
-    x0, x1, y0, y1 = layout.view(scenario, positions)
+    size = float(np.clip((100 / max(len(layout.positions), 1)) ** 0.35, 0.2, 1))
+    x0, x1, y0, y1 = geometry.view(scenario, layout)
     ax.set_aspect("equal")
     ax.grid(False)
 
+    covers_area = problem is None or problem.demand_points is None
     keys = _field(ax, scenario.field)
-    if events is None:
-        keys = _coverage(ax, scenario, standing, x) + keys
-    _ranges(ax, scenario, positions, size, filled=events is not None)
-    if layout.sink(scenario):
+    if covers_area:
+        keys = _coverage(ax, scenario, standing, layout) + keys
+    _ranges(ax, scenario, layout, size, filled=not covers_area)
+    if geometry.sink(scenario):
         if routes and standing is not None:
-            keys += _routes(ax, standing, x, size)
-        keys += _marks(ax, np.array([layout.sink(scenario)]), "sink", "*", 17, style.PURPLE, 8)
-    keys += _sensors(ax, scenario, positions, size)
-    if events is not None:
-        keys += _events(ax, events, x)
+            keys += _routes(ax, standing, layout, size)
+        keys += _marks(ax, np.array([geometry.sink(scenario)]), "sink", "*", 17, style.PURPLE, 8)
+    keys += _sensors(ax, scenario, layout, size)
+    if problem is not None:
+        keys += _demand_points(ax, problem, layout)
     if ids is not None:
         look: dict[str, Any] = {"fontsize": 6, "color": style.INK, "parse_math": False, "zorder": 9}
-        for name, point in zip(ids, positions, strict=False):
+        for name, point in zip(ids, layout.positions, strict=False):
             ax.annotate(str(name), point, (3, 3), textcoords="offset points", **look)
 
     ax.set(xlim=(x0, x1), ylim=(y0, y1), xlabel="x (m)", ylabel="y (m)")
@@ -72,8 +76,17 @@ def draw(
         ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
 
 
+def footprints(scenario: Scenario, layout: Layout) -> list[Path]:
+    """The outline of what each sensor senses, around the origin. One may stand for them all."""
+    radii = scenario.radii[: len(layout.positions)]
+    segments = _FINE_SEGMENTS if len(radii) < _CROWDED else _COARSE_SEGMENTS
+    unit = geometry.unit_footprint(scenario, segments)
+    distinct = radii[:1] if len(np.unique(radii)) == 1 else radii
+    return [Path(unit * radius, closed=True) for radius in distinct]
+
+
 def _outline(shape: Shape) -> Path:
-    return Path.make_compound_path(*(Path(ring, closed=True) for ring in layout.rings(shape)))
+    return Path.make_compound_path(*(Path(ring, closed=True) for ring in geometry.rings(shape)))
 
 
 def _patch(ax: Axes, shape: Shape, **look: Any) -> Artist:
@@ -83,14 +96,14 @@ def _patch(ax: Axes, shape: Shape, **look: Any) -> Artist:
 
 def _field(ax: Axes, field: Field) -> list[Artist]:
     keys = []
-    holes = layout.obstacles(field.polygon)
+    holes = geometry.obstacles(field.polygon)
     if not holes.is_empty:
         keys.append(_patch(ax, holes, facecolor=style.OBSTACLE, linewidth=0, label="obstacle"))
     _patch(ax, field.polygon, fill=False, edgecolor=style.INK, linewidth=1.2, zorder=3)
     look: dict[str, Any] = {"fill": False, "edgecolor": style.GOLD, "linestyle": "--"}
     for shape, weight in field.preferred:
         _patch(ax, shape, linewidth=1.5, zorder=3, **look)
-        corners = np.concatenate(layout.rings(shape))
+        corners = np.concatenate(geometry.rings(shape))
         ax.annotate(
             f"\N{MULTIPLICATION SIGN}{weight:g}",
             corners[np.argmax(corners[:, 1] - corners[:, 0])],
@@ -106,36 +119,34 @@ def _field(ax: Axes, field: Field) -> list[Artist]:
     return keys
 
 
-def _coverage(ax: Axes, scenario: Scenario, standing: Scenario | None, x: Floats) -> list[Artist]:
+def _coverage(
+    ax: Axes, scenario: Scenario, standing: Scenario | None, layout: Layout
+) -> list[Artist]:
     field = scenario.field
     if standing is None:
-        _patch(ax, field.polygon, facecolor=style.HOLE, linewidth=0, zorder=0)
+        _patch(ax, field.polygon, facecolor=style.UNCOVERED, linewidth=0, zorder=0)
     else:
         # A box round the field, cut to its outline: a thin field may hold no cell's centre.
         x0, y0, x1, y1 = field.bounds
         spacing = max(x1 - x0, y1 - y0) / _CELLS_ACROSS
-        if isinstance(scenario.sensing, Probabilistic):
+        if not scenario.sensing.is_binary:
             spacing *= 1.5 * scenario.k**0.25  # each cell holds k chances
         box = Field(shapely.box(x0, y0, x1 + spacing, y1 + spacing))
+        x = standing.encoding.solution(layout)
         covered, _, extent = covered_cells(replace(standing, field=box, max_move=None), x, spacing)
-        pixels = ListedColormap([style.HOLE, style.COVERED])(covered.astype(np.uint8), bytes=True)
+        # With no threshold a cell holds its chance, and gets a colour between the two.
+        colours = LinearSegmentedColormap.from_list("", [style.UNCOVERED, style.COVERED])
+        pixels = colours(covered.astype(np.float32), bytes=True)
         image = ax.imshow(pixels, origin="lower", extent=extent, interpolation="bilinear", zorder=0)
         image.set_clip_path(_outline(field.polygon), ax.transData)
-    return [
-        Patch(facecolor=style.COVERED, label="covered"),
-        Patch(facecolor=style.HOLE, label=layout.hole_label(scenario)),
-    ]
+    keys = zip((style.COVERED, style.UNCOVERED), labels.coverage_keys(scenario), strict=True)
+    return [Patch(facecolor=colour, label=label) for colour, label in keys]
 
 
-def _ranges(ax: Axes, scenario: Scenario, positions: Floats, size: float, filled: bool) -> None:
-    square = Path.unit_rectangle().transformed(Affine2D().scale(2).translate(-1, -1))
-    unit = square if isinstance(scenario.sensing, Square) else Path.unit_circle()
-    radii = scenario.radii[: len(positions)]
-    # A collection repeats its paths, so equal radii need only one.
-    distinct = radii[:1] if len(np.unique(radii)) == 1 else radii
+def _ranges(ax: Axes, scenario: Scenario, layout: Layout, size: float, filled: bool) -> None:
     ranges = PathCollection(
-        [Path(unit.vertices * radius, unit.codes) for radius in distinct],
-        offsets=positions,
+        footprints(scenario, layout),
+        offsets=layout.positions,
         offset_transform=ax.transData,
         transform=AffineDeltaTransform(ax.transData),  # type: ignore[arg-type]
         facecolors=[(style.BLUE, 0.035)] if filled else "none",
@@ -148,11 +159,11 @@ def _ranges(ax: Axes, scenario: Scenario, positions: Floats, size: float, filled
         ranges.set_clip_path(_outline(scenario.field.polygon), ax.transData)
 
 
-def _segments(ax: Axes, starts: Floats, ends: Floats, **look: Any) -> list[Artist]:
-    """One line with breaks in it."""
-    if len(starts) == 0:
+def _lines(ax: Axes, paths: Floats, **look: Any) -> list[Artist]:
+    """(n, p, 2) paths as one line with breaks in it."""
+    if len(paths) == 0:
         return []
-    points = np.stack([starts, ends, np.full_like(starts, np.nan)], axis=1).reshape(-1, 2)
+    points = np.concatenate([paths, np.full((len(paths), 1, 2), np.nan)], axis=1).reshape(-1, 2)
     ax.plot(*points.T, **look)
     look.update(linewidth=1.2, alpha=1)
     return [Line2D([], [], **look)]
@@ -172,38 +183,38 @@ def _marks(
     return [Line2D([], [], markersize=min(max(size, 6), 13), markeredgewidth=width, **look)]
 
 
-def _routes(ax: Axes, scenario: Scenario, x: Floats, size: float) -> list[Artist]:
-    nodes = np.concatenate([scenario.positions(x), [layout.sink(scenario)]])
-    parent = Network(scenario).paths(x)[1]
+def _routes(ax: Axes, scenario: Scenario, layout: Layout, size: float) -> list[Artist]:
+    nodes = np.concatenate([layout.positions, [geometry.sink(scenario)]])
+    parent = Network(scenario).paths(scenario.encoding.solution(layout))[1]
     children = np.flatnonzero(parent >= 0)
     starts, ends = nodes[children], nodes[parent[children]]
     # Hundreds of long hops would hide the map, so they fade with the ink they take.
     ink = np.hypot(*(ends - starts).T).sum() / np.sqrt(scenario.field.area)
     look = {"color": style.PURPLE, "linewidth": size, "zorder": 4, "label": "route"}
-    keys = _segments(ax, starts, ends, alpha=np.clip(5 / np.sqrt(ink + 1), 0.2, 0.75), **look)
+    alpha = np.clip(5 / np.sqrt(ink + 1), 0.2, 0.75)
+    keys = _lines(ax, np.stack([starts, ends], axis=1), alpha=alpha, **look)
     return keys + _marks(ax, nodes[:-1][parent < 0], "cut off", "x", 9 * size, style.ALARM, 8)
 
 
-def _sensors(ax: Axes, scenario: Scenario, positions: Floats, size: float) -> list[Artist]:
-    fixed, mobile, new = np.split(
-        positions, np.cumsum([len(scenario.stationary), len(scenario.mobile)])
-    )
-    moved = (mobile != scenario.mobile).any(axis=1)
-    starts = scenario.mobile[moved]
+def _sensors(ax: Axes, scenario: Scenario, layout: Layout, size: float) -> list[Artist]:
+    counts = np.cumsum([len(scenario.stationary), len(scenario.mobile)])
+    fixed, mobile, new = np.split(layout.positions, counts)
+    moves = move_paths(scenario, layout)[(mobile != scenario.mobile).any(axis=1)]
     return [
         *_marks(ax, fixed, "stationary", "s", 5 * size, style.INK),
         *_marks(ax, new, "new", "D", 6 * size, style.GREEN),
         *_marks(ax, mobile, "mobile", "o", 6.5 * size, style.BLUE),
-        *_marks(ax, starts, "start", "o", 3.5 * size, "white", 6),
-        *_segments(
-            ax, starts, mobile[moved], color=style.INK, linewidth=size, zorder=5, label="move"
-        ),
+        *_marks(ax, moves[:, 0], "start", "o", 3.5 * size, "white", 6),
+        *_lines(ax, moves, color=style.INK, linewidth=size, zorder=5, label="move"),
     ]
 
 
-def _events(ax: Axes, problem: Any, x: Floats) -> list[Artist]:
-    met = problem.shortfall(x) == 0
+def _demand_points(ax: Axes, problem: SensorProblem, layout: Layout) -> list[Artist]:
+    if problem.demand_points is None:
+        return []
+    noun, points = problem.demand_points.noun, problem.demand_points.positions
+    met = problem.demand_met(problem.encoding.solution(layout))
     return [
-        *_marks(ax, problem.events[met], "event, met", "^", 12, style.GREEN, 8),
-        *_marks(ax, problem.events[~met], "event, unmet", "v", 12, style.ALARM, 8),
+        *_marks(ax, points[met], f"{noun}, met", "^", 12, style.GREEN, 8),
+        *_marks(ax, points[~met], f"{noun}, unmet", "v", 12, style.ALARM, 8),
     ]

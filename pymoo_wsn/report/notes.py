@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from pymoo_wsn.io.results import measuring, plan
 from pymoo_wsn.io.results.result import ResultData
 from pymoo_wsn.metrics.network import Network
-from pymoo_wsn.report.labels import counted, metres
+from pymoo_wsn.report.labels import counted, metres, routed_measures
 
 # Sensors this close, as a share of the smallest sensing radius, stand in one place.
 _SAME_PLACE = 0.02
@@ -34,10 +34,11 @@ def _cut_off(result: ResultData) -> Iterator[str]:
     if not count:
         return
     where = f"{count} of the {total} solutions" if total > 1 else "this solution"
-    line = f"Sensors are cut off from the sink in {where}, so the energy is undefined there."
+    lost = routed_measures(result.quantities)
+    line = f"Sensors are cut off from the sink in {where}, so the {lost} is undefined there."
     if result.cut_off[result.chosen] and total > 1:
         line += f" The chosen solution, {result.chosen}, is one of them."
-    if not result.site.options.get("connected"):
+    if result.problem.connected is False:
         line += " --connected rules such solutions out."
     yield line
 
@@ -70,12 +71,12 @@ def _broken_network(result: ResultData) -> Iterator[str]:
     standing = measuring.without_new(scenario)
     if standing is None or Network(scenario).gap(result.x)[0] <= 0:
         return
-    if Network(standing).gap(scenario.mobile.reshape(1, -1))[0] > 0:
+    if Network(standing).gap(measuring.start_solution(standing))[0] > 0:
         return
     from pymoo_wsn.metrics.health import network_health
 
     isolated = len(network_health(scenario, result.x).isolated)
-    can_ask = result.site.events is None and not result.site.options.get("connected")
+    can_ask = result.problem.connected is False
     yield (
         f"The network is connected at the start, but solution {result.chosen} breaks it and "
         f"isolates {isolated} of the {scenario.n_sensors} sensors."
@@ -84,11 +85,11 @@ def _broken_network(result: ResultData) -> Iterator[str]:
 
 
 def _stacked(result: ResultData) -> Iterator[str]:
-    scenario = result.site.scenario
-    positions = scenario.positions(result.x)
+    scenario, layout = result.site.scenario, result.layout()
+    positions = layout.positions
     places = _places(positions, _SAME_PLACE * scenario.radii.min())
     # Sensors that the user has put side by side, and that stay there, are no news.
-    sent = plan.distances(scenario, result.x) >= plan.LEAST_MOVE
+    sent = plan.move_lengths(scenario, layout) >= plan.LEAST_MOVE
     sent[scenario.n_sensors - scenario.new :] = True
     sizes = np.bincount(places)
     shared = sizes[np.intersect1d(places[sent], np.flatnonzero(sizes > 1))]
@@ -114,10 +115,10 @@ def _places(positions: np.ndarray, tolerance: float) -> np.ndarray:
 
 
 def _limit_on_an_average(result: ResultData) -> Iterator[str]:
-    limit = result.limits.get("movement")
+    limit = result.limits.get(result.move_measure or "")
     if limit is None or result.movement not in ("rms", "mean"):
         return
-    longest = plan.distances(result.site.scenario, result.x).max()
+    longest = plan.move_lengths(result.site.scenario, result.layout()).max()
     mend = f" To limit every move, run optimize with --max-move {limit:g}."
     yield (
         f"The limit of {limit:g} m is on the {result.movement} of the moves, not on each move. "

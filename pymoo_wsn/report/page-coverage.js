@@ -1,76 +1,123 @@
 // Which pixels are covered. This only paints the map: the figures come from the run.
-// `points` and `radii` are in pixels; each function returns a Uint8Array, row by row.
+// Every sensing model is a footprint and, if its detection is a matter of chance, a profile.
 
-function coveredByRanges(points, radii, { square, k }, width, height) {
-  // +1 where a sensor's span of a row begins and -1 after it, so a range costs only its height.
+function unpackSensing({ radii, outlines, profile, k }) {
+  return {
+    k,
+    radii: unpack(radii),
+    outlines: outlines.map(({ corners, upTo }) => ({ corners: unpack(corners), upTo })),
+    profile: profile && {
+      ...profile,
+      chances: unpack(profile.chances, Float32Array),
+      tableOf: unpack(profile.tableOf, Int32Array),
+      inner: unpack(profile.inner),
+      outer: unpack(profile.outer),
+    },
+  };
+}
+
+// The closed outline of what a sensor senses within `metres`, as [x, y, x, y, ...] in the pixels of
+// `view`. Both the painted coverage and the drawn ranges come from here.
+function footprint(sensing, layout, sensor, metres, view) {
+  const [x, y] = view.toPixels([layout.x[sensor], layout.y[sensor]]);
+  const radius = metres * view.scale;
+  if (x < -radius || y < -radius || x > view.width + radius || y > view.height + radius) return [];
+  const { corners } = sensing.outlines.find(({ upTo }) => radius <= upTo) ?? sensing.outlines.at(-1);
+  const outline = new Array(corners.length);
+  for (let i = 0; i < corners.length; i += 2) {
+    outline[i] = x + corners[i] * radius;
+    outline[i + 1] = y - corners[i + 1] * radius;
+  }
+  return outline;
+}
+
+// Calls `visit` for each run of pixels whose centres are inside `outline`: row, first, past the last.
+function eachSpan(outline, { width, height }, visit) {
+  const crossings = new Map();
+  for (let i = 2; i < outline.length; i += 2) {
+    const x0 = outline[i - 2], y0 = outline[i - 1], x1 = outline[i], y1 = outline[i + 1];
+    const end = firstPixel(Math.max(y0, y1), height);
+    for (let row = firstPixel(Math.min(y0, y1), height); row < end; row++) {
+      const column = firstPixel(x0 + ((row + 0.5 - y0) / (y1 - y0)) * (x1 - x0), width);
+      if (crossings.has(row)) crossings.get(row).push(column);
+      else crossings.set(row, [column]);
+    }
+  }
+  for (const [row, columns] of crossings) {
+    columns.sort((a, b) => a - b);
+    for (let i = 1; i < columns.length; i += 2) visit(row, columns[i - 1], columns[i]);
+  }
+}
+
+// The first pixel whose centre is at or past `edge`.
+function firstPixel(edge, limit) {
+  return clamp(Math.ceil(edge - 0.5), 0, limit);
+}
+
+// 1 for each pixel, row by row, that is inside at least k footprints, and else 0.
+function coveredByFootprints(sensing, layout, view) {
+  const { width, height } = view;
+  // +1 where a sensor's span of a row begins and -1 after it, so a footprint costs only its height.
   const steps = new Int32Array((width + 1) * height);
-  points.forEach(([x, y], sensor) => {
-    const radius = radii[sensor];
-    const [top, bottom] = pixelSpan(y, radius, height);
-    for (let row = top; row < bottom; row++) {
-      const half = square ? radius : Math.sqrt(Math.max(radius ** 2 - (row + 0.5 - y) ** 2, 0));
-      const [left, right] = pixelSpan(x, half, width);
+  sensing.radii.forEach((radius, sensor) => {
+    eachSpan(footprint(sensing, layout, sensor, radius, view), view, (row, left, right) => {
       steps[row * (width + 1) + left]++;
       steps[row * (width + 1) + right]--;
-    }
+    });
   });
   const covered = new Uint8Array(width * height);
   for (let row = 0; row < height; row++) {
     for (let column = 0, count = 0; column < width; column++) {
       count += steps[row * (width + 1) + column];
-      covered[row * width + column] = count >= k;
+      covered[row * width + column] = count >= sensing.k;
     }
   }
   return covered;
 }
 
-// `fade` samples the chance of detection across the band, which is `band` pixels either side.
-function coveredByChance(points, radii, { fade, threshold, k }, band, width, height) {
+// For each pixel, whether the chance that k sensors detect it reaches the threshold. With no
+// threshold it is that chance itself.
+function coveredByChance(sensing, layout, view) {
+  const { k, profile: { chances, steps, tableOf, inner, outer, threshold } } = sensing;
+  const { width, height, scale } = view;
   // For each pixel, the chance that at least 1, 2 ... k sensors detect it.
   const atLeast = new Float32Array(width * height * k);
-  points.forEach(([x, y], sensor) => {
-    const inner = radii[sensor] - band;
-    const [top, bottom] = pixelSpan(y, inner + 2 * band, height);
-    const [left, right] = pixelSpan(x, inner + 2 * band, width);
-    for (let row = top; row < bottom; row++) {
+  outer.forEach((reach, sensor) => {
+    const [x, y] = view.toPixels([layout.x[sensor], layout.y[sensor]]);
+    const [table, stepsPerMetre] = [tableOf[sensor] * (steps + 1), steps / (reach - inner[sensor])];
+    eachSpan(footprint(sensing, layout, sensor, reach, view), view, (row, left, right) => {
       for (let column = left; column < right; column++) {
-        const distance = Math.sqrt((column + 0.5 - x) ** 2 + (row + 0.5 - y) ** 2);
-        const depth = (distance - inner) / (2 * band);
-        if (depth >= 1) continue;
-        const chance = depth <= 0 ? 1 : fade[Math.floor(depth * fade.length)];
+        const metres = Math.sqrt((column + 0.5 - x) ** 2 + (row + 0.5 - y) ** 2) / scale;
+        const at = clamp((metres - inner[sensor]) * stepsPerMetre, 0, steps - 1e-6);
+        const below = table + Math.floor(at);
+        const chance = chances[below] + (at - Math.floor(at)) * (chances[below + 1] - chances[below]);
         const first = (row * width + column) * k;
         for (let i = first + k - 1; i >= first; i--) {
           atLeast[i] += chance * ((i > first ? atLeast[i - 1] : 1) - atLeast[i]);
         }
       }
-    }
+    });
   });
-  return new Uint8Array(width * height).map((_, pixel) => atLeast[pixel * k + k - 1] >= threshold);
+  const joint = new Float32Array(width * height).map((_, pixel) => atLeast[pixel * k + k - 1]);
+  return threshold === null ? joint : joint.map((chance) => chance >= Math.fround(threshold));
 }
 
-// The pixels whose centres are within `half` of `centre`: the first, and one past the last.
-function pixelSpan(centre, half, limit) {
-  return [clamp(Math.ceil(centre - half - 0.5), 0, limit), clamp(Math.floor(centre + half + 0.5), 0, limit)];
-}
+// A canvas in the two colours, and those between, to be stretched over the map's `view`.
+function coverageImage(sensing, layout, view) {
+  const budget = sensing.profile ? 5e5 / Math.sqrt(sensing.k) : 2e6;
+  const detail = Math.min(2, Math.sqrt(budget / (view.width * view.height)));
+  const [width, height] = [view.width, view.height].map((side) => Math.ceil(side * detail));
+  const toPixels = (point) => view.toPixels(point).map((value) => value * detail);
+  const paint = sensing.profile ? coveredByChance : coveredByFootprints;
+  const covered = paint(sensing, layout, { width, height, toPixels, scale: view.scale * detail });
 
-// A canvas in the two colours, for a map of `width` by `height` pixels and `scale` pixels a metre.
-function coverageImage(points, sensing, scale, width, height) {
-  const budget = sensing.fade ? 5e5 / Math.sqrt(sensing.k) : 2e6;
-  const detail = Math.min(2, Math.sqrt(budget / (width * height)));
-  const canvas = document.createElement("canvas");
-  const [columns, rows] = [width, height].map((side) => Math.ceil(side * detail));
-  Object.assign(canvas, { width: columns, height: rows });
-  const centres = points.map(([x, y]) => [x * detail, y * detail]);
-  const radii = sensing.radii.map((radius) => radius * scale * detail);
-  const covered = sensing.fade
-    ? coveredByChance(centres, radii, sensing, sensing.uncertainty * scale * detail, columns, rows)
-    : coveredByRanges(centres, radii, sensing, columns, rows);
-
-  const bytes = ["hole", "covered"].flatMap((name) => [...channels(palette(name)), 255]);
-  const colours = new Uint32Array(Uint8Array.from(bytes).buffer);
-  const image = new ImageData(columns, rows);
+  const [from, to] = ["uncovered", "covered"].map((name) => channels(palette(name)));
+  const shade = (level) => [...from.map((low, i) => Math.round(low + ((to[i] - low) * level) / 255)), 255];
+  const shades = new Uint32Array(Uint8Array.from([...Array(256).keys()].flatMap(shade)).buffer);
+  const image = new ImageData(width, height);
   const pixels = new Uint32Array(image.data.buffer);
-  for (let pixel = 0; pixel < pixels.length; pixel++) pixels[pixel] = colours[covered[pixel]];
+  for (let pixel = 0; pixel < pixels.length; pixel++) pixels[pixel] = shades[Math.round(255 * covered[pixel])];
+  const canvas = Object.assign(document.createElement("canvas"), { width, height });
   canvas.getContext("2d").putImageData(image, 0, 0);
-  return { canvas, width: columns / detail, height: rows / detail };
+  return { canvas, width: width / detail, height: height / detail };
 }

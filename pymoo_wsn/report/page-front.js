@@ -71,7 +71,7 @@ class FrontChart {
     this.add("text", { class: "title", x: 0, y: 13 }, up.axisLabel);
     this.add("text", { class: "title", x: right, y: height - 6, "text-anchor": "end" }, across.axisLabel);
 
-    // A solution that is cut off has no energy, and goes on the edge of that axis.
+    // A solution that is cut off lacks a measure, and goes on the edge of that axis.
     const place = (a, b) => [a === null ? right : x.at(a), b === null ? top : y.at(b)];
     this.points = across.values.map((value, row) => place(value, up.values[row]));
     const { cutOff, numbers } = this.front;

@@ -9,7 +9,7 @@ const polygonOf = (corners, turn, inner = 1) =>
 // Each legend entry: a palette colour, and corners and a size in pixels if it is a mark.
 const LOOKS = {
   covered: { colour: "covered", corners: polygonOf(4, 0.5), size: 11 },
-  hole: { colour: "hole", corners: polygonOf(4, 0.5), size: 11 },
+  uncovered: { colour: "uncovered", corners: polygonOf(4, 0.5), size: 11 },
   obstacle: { colour: "obstacle", corners: polygonOf(4, 0.5), size: 11 },
   stationary: { colour: "ink", corners: polygonOf(4, 0.5), size: 5 },
   mobile: { colour: "blue", corners: polygonOf(16, 0), size: 4.5 },
@@ -17,8 +17,8 @@ const LOOKS = {
   start: { colour: "ink", corners: polygonOf(12, 0), size: 2.2, hollow: true },
   sink: { colour: "purple", corners: polygonOf(10, 0, 0.45), size: 11 },
   "cut off": { colour: "alarm", corners: polygonOf(8, 1, 0.3), size: 9 },
-  "event, met": { colour: "green", corners: polygonOf(3, 0), size: 8 },
-  "event, unmet": { colour: "alarm", corners: polygonOf(3, 0.5), size: 8 },
+  met: { colour: "green", corners: polygonOf(3, 0), size: 8 },
+  unmet: { colour: "alarm", corners: polygonOf(3, 0.5), size: 8 },
   preferred: { colour: "gold", dash: [6, 3] },
   ranges: { colour: "blue", alpha: 0.35 },
   moves: { colour: "ink" },
@@ -55,16 +55,15 @@ function drawMarks(pen, points, { colour, corners, size, hollow }, zoom) {
 class DeploymentMap {
   constructor(canvas, data, onPoint) {
     const rings = (packed) => packed.map((ring) => pairs(unpack(ring)));
-    const { radii, fade } = data.sensing;
     Object.assign(this, data, {
       canvas,
       field: rings(data.field),
       obstacles: rings(data.obstacles),
       preferred: data.preferred.map((area) => ({ ...area, rings: rings(area.rings) })),
-      sensing: { ...data.sensing, radii: unpack(radii), fade: fade && unpack(fade) },
-      layouts: new Layouts(data, data.stationary, data.ids.length),
-      parents: data.parents && unpack(data.parents, Int32Array),
-      shortfalls: data.shortfalls && unpack(data.shortfalls, Int32Array),
+      sensing: unpackSensing(data.sensing),
+      starts: pairs(unpack(data.starts)),
+      parents: tables[data.parents],
+      met: tables[data.met],
       hiddenLayers: new Set(),
       zoom: 1,
     });
@@ -77,17 +76,17 @@ class DeploymentMap {
 
   buildLegend() {
     const present = {
-      covered: !this.events,
-      hole: !this.events,
+      covered: !this.demand,
+      uncovered: !this.demand,
       obstacle: this.obstacles.length,
       preferred: this.preferred.length,
       stationary: this.stationary,
       mobile: this.mobile,
       new: this.ids.length - this.stationary - this.mobile,
       sink: this.sink,
-      "cut off": this.parents?.includes(-1),
-      "event, met": this.events,
-      "event, unmet": this.events,
+      "cut off": this.parents && front.numbers.some((_, row) => this.parents(row).includes(-1)),
+      met: this.demand,
+      unmet: this.demand,
       ranges: true,
       moves: this.mobile,
       routes: this.sink,
@@ -106,7 +105,7 @@ class DeploymentMap {
       pen.scale(3, 3);
       if (LOOKS[name].corners) drawMarks(pen, [[9, 9]], LOOKS[name], name === "sink" ? 0.8 : 1);
       else stroke(pen, pathOf([[[1, 9], [17, 9]]]), LOOKS[name], 2);
-      entry.append(name === "hole" ? this.holeLabel : name);
+      entry.append(this.names[name] ?? name);
     }
   }
 
@@ -151,7 +150,9 @@ class DeploymentMap {
       width / 2 + (x - this.centre[0]) * scale,
       height / 2 - (y - this.centre[1]) * scale,
     ];
-    this.points = this.layouts.positions(row).map(this.toPixels);
+    this.frame = { width, height, scale, toPixels: this.toPixels };
+    this.layout = rowOf(this.layouts, row);
+    this.points = this.ids.map((_, sensor) => this.toPixels([this.layout.x[sensor], this.layout.y[sensor]]));
     // Marks and lines thin out as the sensors crowd.
     this.side = scale * Math.sqrt((x1 - x0) * (y1 - y0));
     this.size = clamp(this.side / Math.sqrt(this.points.length) / 50, 0.25, 1);
@@ -160,7 +161,7 @@ class DeploymentMap {
     const pen = this.canvas.getContext("2d");
     pen.scale(devicePixelRatio, devicePixelRatio);
     Object.assign(pen, { font: "12px system-ui, sans-serif", lineJoin: "round" });
-    this.drawGround(pen, width, height);
+    this.drawGround(pen);
     if (!this.hiddenLayers.has("ranges")) this.drawRanges(pen);
     this.drawSensors(pen);
     this.showScale(width);
@@ -170,10 +171,10 @@ class DeploymentMap {
     return pathOf(rings.map((ring) => ring.map(this.toPixels)));
   }
 
-  drawGround(pen, width, height) {
+  drawGround(pen) {
     const field = this.outline(this.field);
-    if (!this.events) {
-      const image = coverageImage(this.points, this.sensing, this.scale, width, height);
+    if (!this.demand) {
+      const image = coverageImage(this.sensing, this.layout, this.frame);
       pen.save();
       pen.clip(field);
       pen.drawImage(image.canvas, 0, 0, image.width, image.height);
@@ -193,15 +194,14 @@ class DeploymentMap {
 
   drawRanges(pen) {
     pen.save();
-    if (!this.events) pen.clip(this.outline(this.field));
+    if (!this.demand) pen.clip(this.outline(this.field));
     Object.assign(pen, { strokeStyle: `${palette("blue")}55`, fillStyle: `${palette("blue")}09` });
     pen.lineWidth = 0.8 * this.size;
-    this.points.forEach(([x, y], sensor) => {
-      const radius = this.sensing.radii[sensor] * this.scale;
+    this.sensing.radii.forEach((radius, sensor) => {
+      const outline = footprint(this.sensing, this.layout, sensor, radius, this.frame);
       pen.beginPath();
-      if (this.sensing.square) pen.rect(x - radius, y - radius, 2 * radius, 2 * radius);
-      else pen.arc(x, y, radius, 0, 2 * Math.PI);
-      if (this.events) pen.fill();
+      for (let i = 0; i < outline.length; i += 2) pen.lineTo(outline[i], outline[i + 1]);
+      if (this.demand) pen.fill();
       pen.stroke();
     });
     pen.restore();
@@ -211,16 +211,16 @@ class DeploymentMap {
     const { points, size, stationary, mobile, row } = this;
     const marks = (name, where, zoom = size) => drawMarks(pen, where, LOOKS[name], zoom);
     const nodes = this.sink && [...points, this.toPixels(this.sink)];
-    const parent = (sensor) => this.parents[row * points.length + sensor];
+    const parents = this.parents?.(row);
     if (this.sink && !this.hiddenLayers.has("routes")) {
-      const hops = points.map((point, i) => [point, nodes[parent(i)]]).filter((hop) => hop[1]);
+      const hops = points.map((point, i) => [point, nodes[parents[i]]]).filter((hop) => hop[1]);
       // Hundreds of long hops would hide the map, so they fade with the ink they take.
       const ink = hops.reduce((sum, [a, b]) => sum + Math.hypot(a[0] - b[0], a[1] - b[1]), 0);
       const alpha = clamp(5 / Math.sqrt(ink / this.side), 0.2, 0.8);
       stroke(pen, pathOf(hops), { ...LOOKS.routes, alpha }, 1.5 * size);
     }
     if (!this.hiddenLayers.has("moves")) {
-      const moves = this.layouts.placed
+      const moves = this.starts
         .map((start, sensor) => [this.toPixels(start), points[sensor]])
         .filter(([from, to]) => from[0] !== to[0] || from[1] !== to[1]);
       stroke(pen, pathOf(moves), LOOKS.moves, 1.3 * size);
@@ -230,13 +230,11 @@ class DeploymentMap {
     marks("mobile", points.slice(stationary, stationary + mobile));
     marks("new", points.slice(stationary + mobile));
     if (this.sink) {
-      marks("cut off", points.filter((_, sensor) => parent(sensor) < 0));
+      marks("cut off", points.filter((_, sensor) => parents[sensor] < 0));
       marks("sink", nodes.slice(-1), 1);
     }
-    this.events?.forEach((event, index) => {
-      const unmet = this.shortfalls[row * this.events.length + index];
-      marks(unmet ? "event, unmet" : "event, met", [this.toPixels(event)], 1);
-    });
+    const met = this.met?.(row);
+    this.demand?.forEach((point, index) => marks(met[index] ? "met" : "unmet", [this.toPixels(point)], 1));
   }
 
   showScale(width) {

@@ -47,36 +47,32 @@ function pairs(values) {
   return Array.from({ length: values.length / 2 }, (_, i) => [values[2 * i], values[2 * i + 1]]);
 }
 
-// Where the sensors are now, and where each solution puts them.
-class Layouts {
-  constructor({ placed, solutions }, stationary, count) {
-    this.placed = pairs(unpack(placed));
-    this.stationary = this.placed.slice(0, stationary);
-    this.solutions = unpack(solutions);
-    this.width = 2 * (count - stationary);
-  }
+// A `Tables` entry of page_data.py, as a function from a solution's row to its values.
+function tableOf({ type, first, varying, values }) {
+  const Type = { float64: Float64Array, int32: Int32Array, uint8: Uint8Array }[type];
+  const [constant, columns, changes] = [unpack(first, Type), unpack(varying, Int32Array), unpack(values, Type)];
+  return (row) => {
+    const whole = constant.slice();
+    columns.forEach((column, i) => (whole[column] = changes[row * columns.length + i]));
+    return whole;
+  };
+}
 
-  positions(row) {
-    return this.stationary.concat(pairs(this.solutions.subarray(row * this.width, (row + 1) * this.width)));
-  }
+// One row of each of the tables that `numbers` names.
+function rowOf(numbers, row) {
+  return Object.fromEntries(Object.entries(numbers).map(([name, number]) => [name, tables[number](row)]));
 }
 
 // A float as Python writes it, so that a download is plan.csv byte for byte.
 function floatText(value) {
+  if (Number.isNaN(value)) return "";
   if (Number.isInteger(value)) return `${value}.0`;
   return Math.abs(value) < 1e-4 ? value.toExponential().replace(/e-(\d)$/, "e-0$1") : `${value}`;
 }
 
-// As distances() in io/results/plan.py.
-function distance(from, to) {
-  if (!from) return 0;
-  const [dx, dy] = [to[0] - from[0], to[1] - from[1]];
-  return Math.floor(Math.sqrt(dx * dx + dy * dy) * 1e6 + 0.5) / 1e6;
-}
-
-const { front, plan, map: mapData } = JSON.parse(byId("data").textContent);
+const { front, plan, map: mapData, tables: storedTables } = JSON.parse(byId("data").textContent);
+const tables = storedTables.map(tableOf);
 const map = new DeploymentMap(byId("map"), mapData, describeSensor);
-const inputLayouts = plan.solutions ? new Layouts(plan, map.stationary, map.ids.length) : map.layouts;
 const hasChart = front.axes.length > 1;
 const chart = new FrontChart(byId("front"), front, show);
 let current = front.chosen;
@@ -109,21 +105,19 @@ function step(places) {
 function describeSensor(sensor) {
   let text = "Point at a sensor for its id and target.";
   if (sensor >= 0) {
-    const metres = distance(map.layouts.placed[sensor], map.layouts.positions(current)[sensor]);
-    const target = inputLayouts.positions(current)[sensor].map((value) => +value.toFixed(plan.decimals));
-    const action = metres ? `moves ${+metres.toPrecision(3)} m to` : map.layouts.placed[sensor] ? "stays at" : "is placed at";
+    const columns = rowOf(plan.columns, current);
+    const metres = columns.distance[sensor];
+    const target = [columns.target_x, columns.target_y].map((values) => +values[sensor].toFixed(plan.decimals));
+    const action = metres ? `moves ${+metres.toPrecision(3)} m to` : map.starts[sensor] ? "stays at" : "is placed at";
     text = `${map.ids[sensor]} ${action} ${target.join(", ")}`;
   }
   byId("sensor").textContent = text;
 }
 
 function planCsv() {
-  const [metres, targets] = [map.layouts.positions(current), inputLayouts.positions(current)];
-  const rows = plan.rowStarts.map((start, sensor) => {
-    const numbers = [...targets[sensor], distance(map.layouts.placed[sensor], metres[sensor])];
-    return [start, ...numbers.map(floatText)].join(",");
-  });
-  const text = `${[plan.header, ...rows].join("\n")}\n`;
+  const columns = rowOf(plan.columns, current);
+  const rows = plan.idCells.map((id, sensor) => [id, ...Object.values(columns).map((values) => floatText(values[sensor]))]);
+  const text = `${[["id", ...Object.keys(columns)], ...rows].join("\n")}\n`;
   return /[^\x00-\x7f]/.test(text) ? `\ufeff${text}` : text;
 }
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pymoo_wsn.io.results.result import ResultData
-from pymoo_wsn.report import front_figure, labels, layout, map_figure, style
+from pymoo_wsn.report import front_figure, geometry, labels, map_figure, style
 
 # A matplotlibrc that asks for LaTeX or a dark theme must not spoil, or lose, a result.
 _DEFAULTS: Any = {
@@ -18,8 +18,8 @@ _DEFAULTS: Any = {
 @matplotlib.rc_context(_DEFAULTS)
 def front_png(result: ResultData) -> bytes:
     """The front, with the start and the chosen solution."""
-    known = labels.quantities(result)
-    shown = {name: known[name] for name in labels.axis_order(result.objectives)}
+    known = labels.displays(result)
+    shown = {name: known[name] for name in labels.axis_order(result.quantities, result.objectives)}
     height = 4.8 if len(shown) > 1 else 2.8
     ax = style.new_axes((7.5, height), (0.85, 0.65, 0.75 if len(shown) == 3 else 0.35, 0.85))
     front_figure.draw(ax, result.front, shown, result.start, result.chosen)
@@ -33,14 +33,13 @@ def front_png(result: ResultData) -> bytes:
 def deployment_png(result: ResultData) -> bytes:
     """The chosen solution as a map."""
     site, scenario = result.site, result.site.scenario
-    x0, x1, y0, y1 = layout.view(scenario, scenario.positions(result.x))
+    x0, x1, y0, y1 = geometry.view(scenario, result.layout())
     height = float(np.clip(6.2 * (y1 - y0) / (x1 - x0), 2.6, 6.2))
     width = float(np.clip(height * (x1 - x0) / (y1 - y0), 4.6, 9))
     left = 0.8 if max(abs(y0), abs(y1)) < 1e4 else 1.1
     ax = style.new_axes((left + width + 1.6, height + 1.5), (left, 0.65, 1.6, 0.85))
     ax.set_anchor("NW")
-    events = None if site.events is None else site.problem()
-    map_figure.draw(ax, scenario, result.x, events)
+    map_figure.draw(ax, scenario, result.layout(), result.problem)
     if site.projection is not None:
         ax.set(xlabel="East (m)", ylabel="North (m)")
     _head(ax, labels.sensor_counts(scenario), _figures(result))
@@ -49,8 +48,9 @@ def deployment_png(result: ResultData) -> bytes:
 
 def _figures(result: ResultData) -> str:
     row = result.front.iloc[result.chosen]
-    shown = list(labels.quantities(result).items())[:3]
-    figures = [f"{quantity.label} {quantity.text(row[name])}" for name, quantity in shown]
+    known = labels.displays(result)
+    shown = sorted(known, key=lambda name: name not in result.objectives)[:3]
+    figures = [f"{known[n].label} {known[n].text(row[n])}" for n in known if n in shown]
     return "  ·  ".join([f"Solution {result.chosen}", *figures])
 
 

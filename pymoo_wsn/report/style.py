@@ -18,7 +18,7 @@ PURPLE = "#8a63c9"
 ALARM = "#c4281b"
 GOLD = "#b07d00"
 COVERED = "#e0eefa"
-HOLE = "#f6a994"
+UNCOVERED = "#f6a994"
 OBSTACLE = "#d5d9df"
 
 DPI = 150

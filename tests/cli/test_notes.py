@@ -88,3 +88,12 @@ def test_the_first_release_counted_squares_on_a_raster(run, model, exact):
     del record["coverage_exact"]
     Path("result/run.json").write_text(json.dumps(record))
     assert ("raster" not in run("pick result").stdout) == exact
+
+
+def test_squares_are_exact_so_that_a_thin_seam_shows(run):
+    Path("pair.csv").write_text("x,y\n2.5,2.5\n7.52,2.5\n")
+    site = "pair.csv --field 10x5 --radius 2.5 --sensing square"
+    facts = json.loads(run(f"evaluate {site} --json").stdout)
+    assert facts["coverage"] == pytest.approx(1 - 0.02 * 5 / 50) and facts["coverage_exact"]
+    for grid in ("", "--grid 1"):
+        assert "99.8 % ->" in run(f"optimize {site} --evaluations 50 --force {grid}").stdout

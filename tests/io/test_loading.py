@@ -187,7 +187,7 @@ def test_nodes_on_a_grid_and_a_field_in_degrees(save):
 def test_a_plan_is_read_at_its_targets(save):
     site = load_site(save("n.csv", GPS), radius=20)
     targets = site.scenario.mobile + np.array([12, -5])
-    path = save("plan.csv", plan_csv(site, targets.ravel()))
+    path = save("plan.csv", plan_csv(site, site.scenario.encoding.layout(targets)))
     again = load_site(path, radius=20)
     assert again.ids == ("007", "=b")
     expected = site.projection.to_input(targets)

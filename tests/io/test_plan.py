@@ -8,7 +8,7 @@ import pytest
 
 import pymoo_wsn as wsn
 from pymoo_wsn.io.geo.projection import Projection
-from pymoo_wsn.io.results.plan import plan_csv, plan_geojson
+from pymoo_wsn.io.results import plan
 from pymoo_wsn.io.scenarios.site import Site
 
 FIELD = wsn.Field.rectangle(1000, 1000)
@@ -19,7 +19,15 @@ def site(ids, start=((1, 2), (10, 10)), projection=None):
     return Site(scenario, ids, projection)
 
 
-def test_a_row_a_sensor_with_its_id_intact():
+def plan_csv(site, x):
+    return plan.plan_csv(site, site.scenario.encoding.layout(x))
+
+
+def plan_geojson(site, x):
+    return plan.plan_geojson(site, site.scenario.encoding.layout(x))
+
+
+def test_one_row_per_sensor_with_its_id_intact():
     assert plan_csv(site(("007", "=A1", 'a,"b"')), np.array([13, 14, 0.1 + 0.2, -0.0])) == (
         "id,x,y,target_x,target_y,distance\n"
         "007,1.0,2.0,1.0,2.0,0.0\n"

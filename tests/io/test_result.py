@@ -20,7 +20,10 @@ FRONT = {
 def table(objectives=("coverage", "movement"), **columns):
     front = pd.DataFrame(columns or FRONT)
     site = Site(wsn.Scenario(wsn.Field.rectangle(9, 9), wsn.Disc(1), new=1))
-    return Result(site, np.zeros((len(front), 2)), front, objectives, {}, 0)
+    radio = wsn.Radio((0, 0))
+    known = wsn.DeploymentProblem(sample_results.scenario(radio=radio)).quantities
+    quantities = {name: known[name] for name in front}
+    return Result(site, np.zeros((len(front), 2)), front, quantities, objectives, {}, 0)
 
 
 def test_the_knee_is_nearest_the_ideal_point_in_any_units():

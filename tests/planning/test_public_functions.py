@@ -1,4 +1,7 @@
+import doctest
+import inspect
 import math
+import operator
 from importlib.metadata import version
 
 import numpy as np
@@ -109,7 +112,10 @@ def test_the_version_is_that_of_the_installed_package():
         (lambda: wsn.optimize_site(SCENARIO, progress=True), "give a function"),
         (lambda: wsn.optimize_site(wsn.DeploymentProblem(SCENARIO)), "give its scenario"),
         (lambda: wsn.fewest_sensors(SCENARIO), "give min_coverage"),
-        (lambda: wsn.coverage_bound("kcoverage"), "not of events"),
+        (lambda: wsn.coverage_bound("kcoverage"), "not of points"),
+        (lambda: wsn.fewest_sensors("kcoverage", 0.9), "does not apply to a site with events"),
+        (lambda: wsn.optimize_site("kcoverage", add="auto"), "leave out --add"),
+        (lambda: wsn.optimize_site("kcoverage", constraints=[len]), "constraints does not apply"),
         (lambda: wsn.network_health(SCENARIO), "no radio"),
         (lambda: wsn.network_health("placement"), "give x"),
         (lambda: wsn.network_health(SCENARIO, np.zeros(4)), "has 4 numbers"),
@@ -124,3 +130,22 @@ def test_the_version_is_that_of_the_installed_package():
 def test_bad_arguments_are_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("optimize_site", "fewest_sensors", "coverage_bound", "network_health", "read_result"),
+        *("Result", "Result.pick", "Result.save", "Result.layout", "plot_front", "plot_deployment"),
+    ],
+)
+def test_help_names_every_argument_and_its_example_runs(name):
+    public = operator.attrgetter(name)(wsn)
+    text = inspect.getdoc(public)
+    if inspect.isfunction(public):
+        arguments = inspect.signature(public).parameters.keys() - {"self"}
+        assert [argument for argument in arguments if f"\n    {argument}: " not in text] == []
+        assert "Returns:" in text and "Raises:" in text
+    test = doctest.DocTestParser().get_doctest(text, {"wsn": wsn}, name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(test)
+    assert attempted and not failed

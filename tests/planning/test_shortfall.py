@@ -1,6 +1,6 @@
 import pytest
 
-from pymoo_wsn import Disc, Field, Radio, Scenario
+from pymoo_wsn import Constraint, Disc, Field, Radio, Scenario
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.planning.planner import make_plan
 from pymoo_wsn.planning.search import Control, Search
@@ -66,3 +66,23 @@ def test_a_request_that_only_the_raster_spoils_is_met_with_a_margin():
     assert first.feasible and site.problem().metrics.reference.values(first.X).max() < 0.09
     result = make_plan(site, SEARCH, Control())
     assert result.met and result.front["coverage"].min() >= 0.09
+
+
+def test_a_request_that_only_the_raster_fails_is_met():
+    # The one cell centre, at (10, 10), is out of this sensor's reach.
+    scenario = Scenario(Field.rectangle(20, 20), Disc(2), mobile=[(4, 4)], max_move=1)
+    site = Site(scenario, options={"min_coverage": 0.03, "grid": 20})
+    assert not SEARCH.run(site.problem(), Control(), "").feasible
+    assert make_plan(site, SEARCH, Control()).met
+
+
+def test_a_constraint_of_the_user_is_named_where_it_binds():
+    heap = Constraint("heap", lambda points: points.std(axis=0).sum() - 0.5)
+    text = notes(min_coverage=0.12, constraints=[heap])
+    assert "The constraint 'heap' binds: without it the request is met" in text
+
+
+def test_a_constraint_that_cannot_hold_is_not_blamed_on_the_radio():
+    text = notes(constraints=Constraint("never", lambda points: 7.0))
+    assert "'never' is not met: the nearest layout misses it by 7." in text
+    assert "radio" not in text

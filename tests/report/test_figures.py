@@ -81,19 +81,21 @@ def test_dollar_signs_are_not_formulas():
 
 
 @pytest.mark.parametrize(
-    ("sensing", "k", "covered", "hole"),
+    ("sensing", "k", "covered", "gap"),
     [
         (wsn.Disc(8), 1, (40, 7), (37.5, 3.5)),
         (wsn.Square(8), 1, (37.5, 3.5), (34, 10)),
         (wsn.Disc(8), 2, (47, 7), (40, 7)),
         (wsn.Probabilistic(8, 4), 1, (42, 12), (38, 10)),
+        (wsn.Elfes(9, 3, 0.1, threshold=0.8), 1, (39.5, 10), (37.5, 10)),
+        (sample_results.Fading(10, 0.5), 1, (41, 10), (38, 10)),
     ],
 )
-def test_the_map_is_coloured_by_the_sensing_model(sensing, k, covered, hole):
+def test_the_map_is_coloured_by_the_sensing_model(sensing, k, covered, gap):
     scenario = wsn.Scenario(sample_results.YARD, sensing, [(44, 10), (50, 10)], k=k)
     ax = wsn.plot_deployment(scenario, ax=style.new_axes())
-    expected = [to_rgb(name) for name in (style.COVERED, style.HOLE, style.OBSTACLE, "white")]
-    assert np.allclose(colour_at(ax, covered, hole, (27, 18), (57, 37)), expected, atol=0.01)
+    expected = [to_rgb(name) for name in (style.COVERED, style.UNCOVERED, style.OBSTACLE, "white")]
+    assert np.allclose(colour_at(ax, covered, gap, (27, 18), (57, 37)), expected, atol=0.01)
     assert "preferred" in legend(ax)
 
 
@@ -121,9 +123,9 @@ def test_moves_routes_and_sensors_that_are_cut_off():
     assert legend(before) == ["covered", "not covered", "sink", "stationary", "mobile"]
 
 
-def test_a_field_with_no_sensor_yet_is_all_hole():
+def test_a_field_with_no_sensor_yet_is_all_uncovered():
     ax = wsn.plot_deployment(sample_results.scenario(0, new=3, radio=RADIO), ax=style.new_axes())
-    assert np.allclose(colour_at(ax, (30, 20)), to_rgb(style.HOLE), atol=0.01)
+    assert np.allclose(colour_at(ax, (30, 20)), to_rgb(style.UNCOVERED), atol=0.01)
 
 
 def test_a_field_thinner_than_a_pixel_is_drawn():
@@ -170,3 +172,13 @@ def test_without_axes_there_is_a_pyplot_figure():
 def test_bad_arguments_are_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call(wsn.DeploymentProblem(sample_results.scenario(2)))
+
+
+def test_with_no_threshold_the_colour_is_the_chance():
+    sensing = sample_results.Fading(20, threshold=None)
+    scenario = wsn.Scenario(wsn.Field.rectangle(60, 40), sensing, [(30, 20)])
+    ax = wsn.plot_deployment(scenario, ax=style.new_axes())
+    never, always = np.array([to_rgb(style.UNCOVERED), to_rgb(style.COVERED)])
+    expected = [never + chance * (always - never) for chance in (0.75, 0.25, 0)]
+    assert np.allclose(colour_at(ax, (35, 20), (45, 20), (55, 20)), expected, atol=0.01)
+    assert legend(ax)[:2] == ["always covered", "never covered"]

@@ -151,7 +151,7 @@ def test_a_full_disk_leaves_the_old_result(result, folder, monkeypatch):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format_version": 2}, "format version 2.*upgrade"),
+        ({"format_version": 3}, "format version 3.*upgrade"),
         ({"format_version": None}, "no format_version"),
         ({"chosen": 99}, "chosen is 99"),
         ({"scenario": {}}, "is missing"),

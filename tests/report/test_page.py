@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import sample_results
+import shapely
 from matplotlib.colors import to_rgb
 from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
@@ -14,6 +15,7 @@ from selenium.webdriver.support.wait import WebDriverWait
 import pymoo_wsn as wsn
 from pymoo_wsn.io.geo.projection import Projection
 from pymoo_wsn.io.results.plan import plan_csv
+from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.report import page, style
 
 MARKUP = "</script><!--<img src=x onerror=\"document.title='ran'\">$title&amp;"
@@ -120,8 +122,8 @@ def test_a_download_is_plan_csv_byte_for_byte(open_page, tmp_path, projection):
     result = sample_results.result(scenario, ids=ids, projection=projection)
     result.X[0, -4:] = [-0.0, 3, 1.5e-5, -2e-12]
     find = open_page(result.pick(0))
-    for x in result.X[:2]:
-        assert download(find, tmp_path) == plan_csv(result.site, x)
+    for row in range(2):
+        assert download(find, tmp_path) == plan_csv(result.site, result.layout(row))
         find("#next").click()
 
 
@@ -133,6 +135,8 @@ def test_a_download_is_plan_csv_byte_for_byte(open_page, tmp_path, projection):
         (wsn.Square(10), 2),
         (wsn.Probabilistic(9, 5, threshold=0.3), 1),
         (wsn.Probabilistic(16, 6, threshold=0.2), 3),
+        (wsn.Elfes(np.linspace(6, 14, 12), 4, 0.2, threshold=0.5), 1),
+        (sample_results.Fading(np.linspace(12, 20, 12), threshold=0.3), 2),
     ],
 )
 def test_the_painted_share_is_the_coverage(browser, open_page, sensing, k):
@@ -141,8 +145,10 @@ def test_the_painted_share_is_the_coverage(browser, open_page, sensing, k):
     find = open_page(result)
     find("#ranges").click()
     find("#moves").click()
-    covered, hole = browser.execute_script(COUNT_PIXELS, to_rgb(style.COVERED), to_rgb(style.HOLE))
-    assert covered / (covered + hole) == pytest.approx(
+    covered, gaps = browser.execute_script(
+        COUNT_PIXELS, to_rgb(style.COVERED), to_rgb(style.UNCOVERED)
+    )
+    assert covered / (covered + gaps) == pytest.approx(
         result.front.coverage[result.chosen], abs=0.006
     )
 
@@ -151,8 +157,8 @@ def test_the_painted_share_is_the_coverage(browser, open_page, sensing, k):
 def test_users_text_stays_text(browser, open_page):
     scenario = wsn.Scenario(wsn.Field.rectangle(10, 10), wsn.Disc(1), new=1)
     result = sample_results.result(scenario, ids=(MARKUP,), title=MARKUP, notes=[MARKUP])
-    front = result.front.rename(columns={"coverage": MARKUP})
-    find = open_page(replace(result, X=np.array([[5.0, 5]]), front=front, objectives=(MARKUP,)))
+    quantities = {"coverage": Quantity(MARKUP, MARKUP)}
+    find = open_page(replace(result, X=np.array([[5.0, 5]]), quantities=quantities))
     ActionChains(browser).click(find("#map")).perform()
     assert browser.title == find("h1").text == find("#notes").text == find("dt").text == MARKUP
     assert find("#sensor").text == f"{MARKUP} is placed at 5, 5"
@@ -171,7 +177,7 @@ def test_three_objectives_and_a_thousand_sensors_on_a_phone(browser, open_page, 
     assert "Energy (µJ/bit)" in find("#front").text
     find("#slider").send_keys(Keys.HOME)
     assert number(find) == result.front.energy.idxmin()
-    assert download(find, tmp_path) == plan_csv(result.site, result.X[number(find)])
+    assert download(find, tmp_path) == plan_csv(result.site, result.layout(number(find)))
 
 
 @pytest.mark.browser
@@ -215,3 +221,68 @@ def test_events_turn_from_unmet_to_met(browser, open_page):
     find("#next").click()
     assert [count > 0 for count in browser.execute_script(COUNT_PIXELS, *colours)] == [True, False]
     assert "Demand met" in find("#figures").text
+
+
+MEAN_GREEN = """
+const image = coverageImage(map.sensing, map.layout, map.frame).canvas;
+const [[left, top], [right, bottom]] = [[0, 40], [60, 0]].map(map.toPixels);
+const box = [left, top, right - left, bottom - top].map((v) => (v * image.width) / map.frame.width);
+const greens = image.getContext("2d").getImageData(...box).data.filter((_, i) => i % 4 === 1);
+return greens.reduce((sum, green) => sum + green, 0) / greens.length / 255;
+"""
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize("count", [12, 300])
+def test_with_no_threshold_the_mean_colour_is_the_coverage(browser, open_page, count):
+    # 300 different radii are past the size at which the page thins its tables.
+    sensing = sample_results.Fading(np.linspace(30, 45, count) / count**0.5, threshold=None)
+    result = sample_results.result(sample_results.scenario(count, sensing=sensing), steps=2)
+    assert "never covered" in open_page(result)("#legend").text
+    never, always = to_rgb(style.UNCOVERED)[1], to_rgb(style.COVERED)[1]
+    painted = (browser.execute_script(MEAN_GREEN) - never) / (always - never)
+    assert painted == pytest.approx(result.front.coverage[result.chosen], abs=0.006)
+
+
+@pytest.mark.browser
+def test_a_footprint_of_any_shape_is_painted_the_right_way_up(browser, open_page):
+    class Notched(wsn.Square):
+        def footprint(self, radius, segments=32):
+            return shapely.Polygon(np.array([(-1, -1), (1, -1), (1, 1), (0, 0), (-1, 1)]) * radius)
+
+    # Only the two prongs, of 50 m² each, reach into the field.
+    scenario = wsn.Scenario(wsn.Field.rectangle(60, 40), Notched(10), [(30, 0)], [(5, 35)])
+    result = sample_results.result(scenario, steps=1)
+    find = open_page(replace(result, X=np.array([[-50.0, 35]])))
+    find("#ranges").click()
+    find("#moves").click()
+    colours = to_rgb(style.COVERED), to_rgb(style.UNCOVERED)
+    covered, gaps = browser.execute_script(COUNT_PIXELS, *colours)
+    assert covered / (covered + gaps) == pytest.approx(100 / 2400, abs=0.003)
+
+
+@pytest.mark.browser
+def test_own_terms_are_shown_without_their_code(open_page, tmp_path):
+    west = wsn.Constraint("west", lambda points: points[:, 0].max() - 99)
+    options = {"objectives": ["movement", sample_results.NORTH], "constraints": [west]}
+    scenario = wsn.Scenario(wsn.Field.rectangle(60, 40), wsn.Disc(5), mobile=[(30, 2)])
+    sample_results.result(scenario, options=options).save(tmp_path / "result")
+    result = wsn.read_result(tmp_path / "result")
+    find = open_page(result)
+    assert "north (m)" in find("#front").text and "Own constraints: west" in find("footer").text
+    find("#slider").send_keys(Keys.END)
+    assert f"north\n{result.front.north.max():.3g} m\nfrom 2 m" in find("#figures").text
+
+
+@pytest.mark.browser
+def test_solutions_that_are_cut_off_are_crosses(browser, open_page):
+    radio = wsn.Radio((0, 0), range=8)
+    scenario = wsn.Scenario(wsn.Field.rectangle(60, 40), wsn.Disc(15), mobile=[(0, 0)], radio=radio)
+    result = sample_results.result(scenario)
+    find = open_page(result)
+    crosses = browser.find_elements("css selector", "#front .cut-off")
+    far = np.flatnonzero(np.hypot(*result.X.T) > 8).tolist()
+    assert far and [int(cross.get_attribute("data-solution")) for cross in crosses] == far
+    find("#slider").send_keys(Keys.END)
+    assert "undefined (cut off)" in find("#figures").text
+    assert "Its energy is undefined" in find("#cut-off").text

@@ -1,5 +1,6 @@
 """The measures of solutions as they are shown to people, with no penalty among them."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -8,22 +9,14 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from pymoo_wsn.metrics.network import Network
+from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.encoding import Layout
+from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.terms.measures import measure
 
 if TYPE_CHECKING:
     from pymoo_wsn.problems.base import SensorProblem
-
-
-def routed_measures(problem: "SensorProblem") -> list[str]:
-    """The measures that have a value only while every sensor has a path to the sink."""
-    return [] if hasattr(problem, "events") else ["energy"]
-
-
-def is_exact(problem: "SensorProblem") -> bool:
-    """Whether the coverage that is reported is exact, and not counted on a raster."""
-    from pymoo_wsn.metrics.cells import CellCoverage
-
-    return hasattr(problem, "events") or not isinstance(problem.metrics.reference, CellCoverage)
 
 
 def cut_off(scenario: Scenario, X: ArrayLike) -> NDArray[np.bool_]:
@@ -35,13 +28,13 @@ def cut_off(scenario: Scenario, X: ArrayLike) -> NDArray[np.bool_]:
 
 
 def without_penalties(
-    table: pd.DataFrame, routed: list[str], scenario: Scenario, X: ArrayLike
+    table: pd.DataFrame, quantities: Mapping[str, Quantity], scenario: Scenario, X: ArrayLike
 ) -> pd.DataFrame:
-    """`table` with infinity in the `routed` columns wherever a sensor is cut off.
+    """`table` with infinity in the columns that need paths, wherever a sensor is cut off.
 
     Optimisers get a finite penalty there, so that they can compare such layouts.
     """
-    routed = [name for name in routed if name in table]
+    routed = [name for name in table if quantities[name].needs_paths]
     if routed:
         table = table.copy()
         table.loc[cut_off(scenario, X), routed] = np.inf
@@ -51,40 +44,48 @@ def without_penalties(
 def reported_measures(problem: "SensorProblem", X: ArrayLike) -> pd.DataFrame:
     """One row per solution, scored as exactly as the problem can."""
     table = problem.measure(X, exact=True)
-    return without_penalties(table, routed_measures(problem), problem.scenario, X)
+    return without_penalties(table, problem.quantities, problem.scenario, X)
 
 
 def reported_start(problem: "SensorProblem") -> dict[str, float]:
     """`start_measures` with no penalty among them."""
-    return start_without_penalties(
-        start_measures(problem), routed_measures(problem), problem.scenario
-    )
+    return start_without_penalties(start_measures(problem), problem.quantities, problem.scenario)
 
 
 def start_without_penalties(
-    start: dict[str, float], routed: list[str], scenario: Scenario
+    start: dict[str, float], quantities: Mapping[str, Quantity], scenario: Scenario
 ) -> dict[str, float]:
     """`without_penalties` for the measures of the sensors as they stand."""
     standing = without_new(scenario)
     if standing is None or not start:
         return start
-    table = without_penalties(pd.DataFrame([start]), routed, standing, scenario.mobile.ravel())
+    table = without_penalties(pd.DataFrame([start]), quantities, standing, start_solution(standing))
     return {name: float(table[name].iloc[0]) for name in start}
 
 
 def start_measures(problem: "SensorProblem") -> dict[str, float]:
-    """The measures of the sensors as they stand, without the new ones."""
-    from pymoo_wsn.terms.measures import measure
+    """The measures of the sensors as they stand, without the new ones.
 
+    A user's objective is left out if there are new sensors: it may count on all of them.
+    """
     standing = without_new(problem.scenario)
-    now = problem.scenario.mobile.reshape(1, -1)
-    if standing is problem.scenario:
-        table = problem.measure(now, exact=True)
-    elif standing is None:
+    if standing is None:
         return {}
+    if standing is problem.scenario:
+        table = problem.measure(start_solution(standing), exact=True)
     else:
-        table = measure(standing, now, getattr(problem, "movement", "rms"))
+        table = measure(standing, start_solution(standing), problem.movement)
     return {name: float(value) for name, value in table.iloc[0].items()}
+
+
+def start_layout(scenario: Scenario) -> Layout:
+    """The stationary and mobile sensors as they stand."""
+    return Layout(np.concatenate([scenario.stationary, scenario.mobile]))
+
+
+def start_solution(standing: Scenario) -> Floats:
+    """The solution that changes nothing, for a scenario with no new sensors."""
+    return standing.encoding.solution(start_layout(standing))
 
 
 def without_new(scenario: Scenario) -> Scenario | None:

@@ -1,4 +1,8 @@
-"""One solution as instructions: where each sensor is, and where it goes."""
+"""One layout as instructions: where each sensor is, and where it goes.
+
+`instructions` is the only place that turns a layout into the columns of a plan. The table, the CSV
+file, the GeoJSON file and the page's download all hold whatever it returns.
+"""
 
 import json
 from typing import Any
@@ -6,12 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pymoo_wsn.io.results.measuring import start_layout
 from pymoo_wsn.io.results.spreadsheet import csv_cell
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.scenario import Scenario
 
-HEADER = "id,x,y,target_x,target_y,distance"
 # Metres. A shorter move is not worth a walk, and is not counted.
 LEAST_MOVE = 0.005
 # About a micrometre either way; further digits are the noise of projecting there and back.
@@ -19,58 +24,63 @@ _DEGREE_DECIMALS = 11
 _GRID_DECIMALS = 6
 
 
-def plan_table(site: Site, x: Floats) -> pd.DataFrame:
-    """The rows of `plan_csv`, with the ids as they were read."""
-    scenario = site.scenario
-    starts = np.full((scenario.n_sensors, 2), np.nan)
-    starts[: scenario.n_sensors - scenario.new] = in_input_coordinates(site, placed(scenario))
-    targets = in_input_coordinates(site, scenario.positions(x))
-    columns = (list(site.ids), *starts.T, *targets.T, distances(scenario, x))
-    return pd.DataFrame(dict(zip(HEADER.split(","), columns, strict=True)))
+def starts(site: Site) -> dict[str, Floats]:
+    """The columns that say where each sensor is now, which is NaN for a new one."""
+    now = in_input_coordinates(site, start_layout(site.scenario).positions)
+    x, y = np.concatenate([now, np.full((site.scenario.new, 2), np.nan)]).T
+    return {"x": x, "y": y}
 
 
-def plan_csv(site: Site, x: Floats) -> str:
-    """One row per sensor, in the input's coordinates. report/page.js writes the same bytes."""
-    targets = in_input_coordinates(site, site.scenario.positions(x)).tolist()
-    rows = zip(row_starts(site), targets, distances(site.scenario, x).tolist(), strict=True)
-    lines = [HEADER, *(f"{start},{to[0]!r},{to[1]!r},{far!r}" for start, to, far in rows)]
+def instructions(site: Site, layout: Layout) -> dict[str, Floats]:
+    """The columns that depend on the layout, with one value per sensor. NaN is an empty cell."""
+    x, y = in_input_coordinates(site, layout.positions).T
+    return {"target_x": x, "target_y": y, "distance": move_lengths(site.scenario, layout).round(6)}
+
+
+def move_paths(scenario: Scenario, layout: Layout) -> Floats:
+    """(n_mobile, p, 2) the corners of each mobile sensor's path, from its start to its target."""
+    first = len(scenario.stationary)
+    targets = layout.positions[first : first + len(scenario.mobile)]
+    return np.stack([scenario.mobile, targets], axis=1)
+
+
+def move_lengths(scenario: Scenario, layout: Layout) -> Floats:
+    """(n_sensors,) metres to go; 0 for stationary and new sensors."""
+    lengths = np.linalg.norm(np.diff(move_paths(scenario, layout), axis=1), axis=2).sum(axis=1)
+    return np.pad(lengths, (len(scenario.stationary), scenario.new))
+
+
+def plan_table(site: Site, layout: Layout) -> pd.DataFrame:
+    """One row per sensor, in the input's coordinates, with the ids as they were read."""
+    return pd.DataFrame({"id": list(site.ids), **starts(site), **instructions(site, layout)})
+
+
+def plan_csv(site: Site, layout: Layout) -> str:
+    """`plan_table` as a file. report/page.js writes the same bytes."""
+    table = plan_table(site, layout)
+    lines = [",".join(table)]
+    for name, *numbers in _rows(table):
+        cells = ("" if number is None else repr(number) for number in numbers)
+        lines.append(",".join([csv_cell(name), *cells]))
     text = "\n".join(lines) + "\n"
     # Without the mark, Excel reads other letters in a legacy code page.
     return text if text.isascii() else "\ufeff" + text
 
 
-def plan_geojson(site: Site, x: Floats) -> str:
+def plan_geojson(site: Site, layout: Layout) -> str:
     """A point at each sensor's target, in WGS 84, with the plan's columns and its kind."""
     assert site.projection is not None
-    scenario = site.scenario
-    positions = scenario.positions(x)
-    starts = in_input_coordinates(site, placed(scenario)).tolist() + [[None, None]] * scenario.new
-    rows = zip(
-        site.ids,
-        starts,
-        in_input_coordinates(site, positions).tolist(),
-        distances(scenario, x).tolist(),
-        kinds(scenario),
-        site.projection.to_lonlat(positions).round(_DEGREE_DECIMALS).tolist(),
-        strict=True,
-    )
-    features = []
-    for name, start, target, distance, kind, point in rows:
-        values = (name, *start, *target, distance)
+    table = plan_table(site, layout).assign(kind=kinds(site.scenario))
+    points = site.projection.to_lonlat(layout.positions).round(_DEGREE_DECIMALS).tolist()
+    features, names = [], list(table)
+    for row, point in zip(_rows(table), points, strict=True):
         feature: dict[str, Any] = {
             "type": "Feature",
-            "properties": dict(zip(HEADER.split(","), values, strict=True), kind=kind),
+            "properties": dict(zip(names, row, strict=True)),
             "geometry": {"type": "Point", "coordinates": point},
         }
         features.append(json.dumps(feature, ensure_ascii=False))
     return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
-
-
-def row_starts(site: Site) -> list[str]:
-    """The id, x and y cells of each row, which are the same in every solution."""
-    starts = in_input_coordinates(site, placed(site.scenario)).tolist()
-    cells = [f"{x!r},{y!r}" for x, y in starts] + [","] * site.scenario.new
-    return [f"{csv_cell(name)},{xy}" for name, xy in zip(site.ids, cells, strict=True)]
 
 
 def in_input_coordinates(site: Site, xy: Floats) -> Floats:
@@ -82,20 +92,12 @@ def in_input_coordinates(site: Site, xy: Floats) -> Floats:
     return xy + 0.0  # no -0.0
 
 
-def distances(scenario: Scenario, x: Floats) -> Floats:
-    """(n_sensors,) metres to go, to the micrometre; 0 for stationary and new sensors."""
-    starts = placed(scenario)
-    dx, dy = (scenario.positions(x)[: len(starts)] - starts).T
-    # Only steps that JavaScript rounds alike, which hypot and round are not.
-    return np.append(np.floor(np.sqrt(dx * dx + dy * dy) * 1e6 + 0.5) / 1e6, np.zeros(scenario.new))
-
-
-def placed(scenario: Scenario) -> Floats:
-    """Where the stationary and mobile sensors are now."""
-    return np.concatenate([scenario.stationary, scenario.mobile])
-
-
 def kinds(scenario: Scenario) -> list[str]:
     """The kind of each sensor."""
     fixed, mobile = len(scenario.stationary), len(scenario.mobile)
     return ["stationary"] * fixed + ["mobile"] * mobile + ["new"] * scenario.new
+
+
+def _rows(table: pd.DataFrame) -> list[list[Any]]:
+    """Plain Python values, with None for an empty cell."""
+    return table.astype(object).where(table.notna(), None).to_numpy().tolist()

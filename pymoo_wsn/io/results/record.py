@@ -3,15 +3,16 @@
 import json
 import math
 from collections.abc import Mapping
+from dataclasses import fields
 from pathlib import Path
 from types import NoneType
 from typing import Any
 
 import numpy as np
 
+from pymoo_wsn.io.results.versions import LATEST_VERSION
 from pymoo_wsn.model import checks
-
-LATEST_VERSION = 1
+from pymoo_wsn.model.quantity import Quantity
 
 _NOT_FINITE = ("inf", "-inf", "nan")
 _KINDS = {
@@ -93,6 +94,14 @@ def check_record(record: dict[str, Any]) -> None:
         raise ValueError("it has no objectives")
     for name in (*record["objectives"], *record["start"]):
         checks.choice("measure", name, record["front"])
+
+
+def quantity(name: str, stored: Any) -> Quantity:
+    """The stored meaning of the column `name`. A flag that a later release added is passed over."""
+    require(f"the quantity {name}", stored, dict)
+    values = {key: stored[key] for key in ("label", "unit", "maximize")} | stored
+    kinds: dict[str, Any] = {f.name: f.type for f in fields(Quantity) if f.name in values}
+    return Quantity(**{k: require(f"the {k} of {name}", values[k], kinds[k]) for k in kinds})
 
 
 def require(name: str, value: Any, *kinds: type) -> Any:

@@ -13,7 +13,10 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from pymoo_wsn.io.results import choosing, measuring
+from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.encoding import Layout
+from pymoo_wsn.model.quantity import Quantity
 
 if TYPE_CHECKING:
     from pymoo_wsn.io.scenarios.site import Site
@@ -28,6 +31,7 @@ class ResultData:
 
     Attributes:
         front: The measures in physical units, as `measuring.reported_measures` gives them.
+        quantities: What each column of `front` means: its label, unit and direction.
         objectives: The columns of `front` that were optimised.
         start: The measures before any sensor is moved or added; empty if there is no such layout.
         movement: What the movement column is: "rms", "mean", "total" or "max".
@@ -43,6 +47,7 @@ class ResultData:
     site: "Site"
     X: Floats
     front: pd.DataFrame
+    quantities: Mapping[str, Quantity]
     objectives: tuple[str, ...]
     start: Mapping[str, float]
     chosen: int
@@ -72,11 +77,11 @@ class ResultData:
         """Measure `X`, keep what is still non-dominated, sort it and choose a plan."""
         X = np.atleast_2d(np.asarray(X, dtype=float))
         front = measuring.reported_measures(problem, X)
-        objectives = tuple(problem.objectives)
-        # Ranks, because a cut-off network has infinite energy.
-        ranks = pd.DataFrame(choosing.costs(front, objectives)).rank(na_option="bottom").to_numpy()
+        objectives, quantities = tuple(problem.objectives), dict(problem.quantities)
+        # Ranks, because a cut-off network has an infinite cost.
+        ranks = pd.DataFrame(choosing.costs(front, quantities, objectives)).rank().to_numpy()
         rows = np.flatnonzero(moocore.is_nondominated(ranks))
-        order = sorted(objectives, key=lambda name: name != "coverage")
+        order = choosing.shares_first(quantities, objectives)
         rows = rows[np.lexsort(front[order].to_numpy(float)[rows].T[::-1])]
         run = {
             "algorithm": algorithm,
@@ -89,11 +94,12 @@ class ResultData:
             site=site,
             X=X[rows],
             front=front.iloc[rows].reset_index(drop=True),
+            quantities=quantities,
             objectives=objectives,
             start=measuring.reported_start(problem),
             chosen=0,
-            movement=getattr(problem, "movement", "rms"),
-            exact=measuring.is_exact(problem),
+            movement=problem.movement,
+            exact=problem.coverage_is_exact,
             run=run,
             title=title,
             run_notes=tuple(notes),
@@ -104,6 +110,37 @@ class ResultData:
     def x(self) -> Floats:
         """The chosen solution."""
         return self.X[self.chosen]
+
+    @cached_property
+    def problem(self) -> "SensorProblem":
+        """The pymoo problem of the site."""
+        return self.site.problem()
+
+    def layout(self, solution: int | None = None) -> Layout:
+        """Where the sensors stand in a solution, by default the chosen one.
+
+        Args:
+            solution: A row number of `front`.
+
+        Returns:
+            A layout, whose `positions` are (n_sensors, 2) metres in the order of `site.ids`.
+
+        Raises:
+            ValueError: If there is no such solution.
+
+        Example:
+            >>> result = wsn.optimize_site(field="9x9", radius=2, add=3, evaluations=9)
+            >>> result.layout().positions.shape
+            (3, 2)
+        """
+        row = self.chosen if solution is None else solution
+        x = self.X[checks.whole("solution", row, 0, len(self.X) - 1)]
+        return self.site.scenario.encoding.layout(x)
+
+    @property
+    def move_measure(self) -> str | None:
+        """The column of `front` that combines the lengths of the moves, if there is one."""
+        return next((n for n, q in self.quantities.items() if q.of_moves and q.unit == "m"), None)
 
     @property
     def met(self) -> bool:
@@ -117,5 +154,7 @@ class ResultData:
 
     def default_choice(self) -> int:
         """The solution to take when nobody says which."""
-        events = self.site.events is not None
-        return choosing.default(self.front, self.objectives, self.start, events)
+        must_cover = self.problem.must_cover
+        return choosing.default(
+            self.front, self.quantities, self.objectives, self.start, must_cover
+        )

@@ -1,6 +1,7 @@
 """A scenario together with what its files said about it."""
 
 import dataclasses
+import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -51,6 +52,8 @@ class Site:
         if self.events is not None:
             from pymoo_wsn.problems.events import EventCoverageProblem
 
+            for name in sorted(options.keys() - inspect.signature(EventCoverageProblem).parameters):
+                raise ValueError(f"{name} does not apply to a site with events; leave it out.")
             return EventCoverageProblem(self.scenario, self.events, **options)
         from pymoo_wsn.problems.deployment import DeploymentProblem
 

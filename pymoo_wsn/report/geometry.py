@@ -4,16 +4,17 @@ import numpy as np
 import shapely
 
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.field import Shape
 from pymoo_wsn.model.scenario import Scenario
 
 
-def view(scenario: Scenario, positions: Floats) -> tuple[float, float, float, float]:
+def view(scenario: Scenario, layout: Layout) -> tuple[float, float, float, float]:
     """(x0, x1, y0, y1) of the field and what stands near it; a far stray would dwarf it."""
     corners = np.reshape(scenario.field.bounds, (2, 2))
     span = np.ptp(corners, axis=0).max()
     points = np.concatenate(
-        [corners, scenario.mobile, positions, np.reshape(sink(scenario), (-1, 2))]
+        [corners, scenario.mobile, layout.positions, np.reshape(sink(scenario), (-1, 2))]
     )
     near = points[((points >= corners[0] - span) & (points <= corners[1] + span)).all(axis=1)]
     (x0, y0), (x1, y1) = near.min(axis=0) - span / 40, near.max(axis=0) + span / 40
@@ -37,6 +38,6 @@ def obstacles(shape: Shape) -> Shape:
     return shapely.union_all(filled).difference(shape)
 
 
-def hole_label(scenario: Scenario) -> str:
-    """What to call the part of the field that is not covered."""
-    return "not covered" if scenario.k == 1 else f"not {scenario.k}-covered"
+def unit_footprint(scenario: Scenario, segments: int) -> Floats:
+    """The closed outline of a sensor of radius 1 at the origin; `segments` to a quarter circle."""
+    return rings(scenario.sensing.footprint(1.0, segments))[0]

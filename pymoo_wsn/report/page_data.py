@@ -1,0 +1,161 @@
+"""What the scripts of report.html get to know of a result, as plain JSON values."""
+
+import base64
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pymoo_wsn.io.results import plan
+from pymoo_wsn.io.results.measuring import start_layout
+from pymoo_wsn.io.results.result import ResultData
+from pymoo_wsn.io.results.spreadsheet import csv_cell
+from pymoo_wsn.io.scenarios.site import Site
+from pymoo_wsn.metrics.network import Network
+from pymoo_wsn.model.encoding import Layout
+from pymoo_wsn.model.field import Shape
+from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.report import geometry, labels
+
+# Sides per quarter circle, and the radius in pixels up to which they stay within 0.2 pixels of it.
+_OUTLINES = ((6, 20), (16, 160), (64, 2600), (256, 40_000))
+# Past this many values, the tables of detection chances are thinned.
+_MOST_CHANCES = 400_000
+
+
+class Tables:
+    """The page's tables of one row per solution. Each is stored once, whoever asks for it."""
+
+    def __init__(self) -> None:
+        self.stored: list[dict[str, str]] = []
+
+    def add(self, rows: ArrayLike, dtype: str = "<f8") -> int:
+        """Store `rows`, and return their number. A column that never changes is stored once."""
+        table = np.asarray(rows, dtype)
+        bits = table.view(f"u{table.itemsize}")  # As bits, NaN equals itself.
+        varying = np.flatnonzero((bits != bits[0]).any(axis=0))
+        entry = {
+            "type": np.dtype(dtype).name,
+            "first": _packed(table[0], dtype),
+            "varying": _packed(varying, "<i4"),
+            "values": _packed(table[:, varying], dtype),
+        }
+        if entry not in self.stored:
+            self.stored.append(entry)
+        return self.stored.index(entry)
+
+
+def page_data(result: ResultData, rows: NDArray[np.intp]) -> dict[str, Any]:
+    """The front, the map and the plan for the solutions `rows`."""
+    tables, layouts = Tables(), [result.layout(row) for row in rows]
+    return {
+        "front": _front(result, rows),
+        "map": _map(result, layouts, tables),
+        "plan": _plan(result.site, layouts, tables),
+        "tables": tables.stored,
+    }
+
+
+def _front(result: ResultData, rows: NDArray[np.intp]) -> dict[str, Any]:
+    measures = {}
+    for name, display in labels.displays(result).items():
+        values = result.front[name].to_numpy(float)[rows].tolist()
+        start = result.start.get(name, np.nan)
+        *scaled, scaled_start = (
+            v * display.scale if np.isfinite(v) else None for v in [*values, start]
+        )
+        is_news = name in result.start and not display.quantity.of_moves
+        measures[name] = {
+            "label": display.label,
+            "axisLabel": display.axis_label,
+            "values": scaled,
+            "texts": [display.text(value) for value in values],
+            "start": scaled_start,
+            "startText": display.text(start) if is_news else "",
+        }
+    names = list(measures)
+    return {
+        "numbers": rows.tolist(),
+        "cutOff": result.cut_off[rows].tolist(),
+        "chosen": rows.tolist().index(result.chosen),
+        "measures": list(measures.values()),
+        "axes": [names.index(n) for n in labels.axis_order(result.quantities, result.objectives)],
+    }
+
+
+def _map(result: ResultData, layouts: list[Layout], tables: Tables) -> dict[str, Any]:
+    scenario, problem = result.site.scenario, result.problem
+    field = scenario.field
+    obstacles = geometry.obstacles(field.polygon)
+    x, y = np.moveaxis([layout.positions for layout in layouts], 2, 0)
+    names = dict(zip(("covered", "uncovered"), labels.coverage_keys(scenario), strict=True))
+    data = {
+        "view": geometry.view(scenario, result.layout()),
+        "field": _rings(field.polygon),
+        "obstacles": [] if obstacles.is_empty else _rings(obstacles),
+        "preferred": [{"rings": _rings(shape), "weight": w} for shape, w in field.preferred],
+        "ids": result.site.ids,
+        "stationary": len(scenario.stationary),
+        "mobile": len(scenario.mobile),
+        "starts": _packed(start_layout(scenario).positions),
+        "layouts": {"x": tables.add(x), "y": tables.add(y)},
+        "sensing": _sensing(scenario),
+        "names": names,
+    }
+    X = [scenario.encoding.solution(layout) for layout in layouts]
+    if geometry.sink(scenario):
+        network = Network(scenario)
+        data["sink"] = geometry.sink(scenario)
+        data["parents"] = tables.add([network.paths(x)[1] for x in X], "<i4")
+    if (demand := problem.demand_points) is not None:
+        names |= {state: f"{demand.noun}, {state}" for state in ("met", "unmet")}
+        data["demand"] = demand.positions.tolist()
+        data["met"] = tables.add([problem.demand_met(x) for x in X], "u1")
+    return data
+
+
+def _sensing(scenario: Scenario) -> dict[str, Any]:
+    """Any model as its footprint and, if its detection is a matter of chance, as its profile."""
+    data = {
+        "radii": _packed(scenario.radii),
+        "k": scenario.k,
+        "outlines": [
+            {"corners": _packed(geometry.unit_footprint(scenario, segments)), "upTo": pixels}
+            for segments, pixels in _OUTLINES
+        ],
+    }
+    if not scenario.sensing.is_binary:
+        profile = scenario.profile
+        chances = profile.tables
+        while chances.size > _MOST_CHANCES:
+            chances = chances[:, ::2]  # The steps are a power of two, so both ends stay.
+        data["profile"] = {
+            "chances": _packed(chances, "<f4"),
+            "steps": chances.shape[1] - 1,
+            "tableOf": _packed(profile.table_of, "<i4"),
+            "inner": _packed(profile.inner),
+            "outer": _packed(profile.outer),
+            "threshold": scenario.sensing.threshold,
+        }
+    return data
+
+
+def _plan(site: Site, layouts: list[Layout], tables: Tables) -> dict[str, Any]:
+    degrees = site.projection is not None and site.projection.geographic
+    columns = {name: tables.add([values]) for name, values in plan.starts(site).items()}
+    plans = [plan.instructions(site, layout) for layout in layouts]
+    columns |= {name: tables.add([one[name] for one in plans]) for name in plans[0]}
+    return {
+        "idCells": [csv_cell(name) for name in site.ids],
+        "columns": columns,
+        "decimals": 7 if degrees else 2,
+    }
+
+
+def _rings(shape: Shape) -> list[str]:
+    return [_packed(ring) for ring in geometry.rings(shape)]
+
+
+def _packed(values: ArrayLike, dtype: str = "<f8") -> str:
+    """The exact bits, in half the space of decimal digits."""
+    return base64.b64encode(np.asarray(values, dtype).tobytes()).decode()
