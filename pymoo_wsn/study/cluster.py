@@ -51,17 +51,17 @@ def _connected(address: str) -> Iterator[Any]:
             f"No Dask scheduler answers at {address!r} ({error}); start `dask scheduler`, and "
             "give the address that it prints."
         ) from None
-    # Dask logs a lost connection with tracebacks; the study says it in one line.
+    # Dask logs a lost connection with errors and tracebacks; the study says it in one line.
     logs = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched", "core")]
     for log in logs:
-        log.addFilter(_has_no_traceback)
+        log.addFilter(_is_no_error)
     try:
         yield client
     finally:
         with suppress(Exception, CancelledError):
             client.close(timeout=POLL_SECONDS)
         for log in logs:
-            log.removeFilter(_has_no_traceback)
+            log.removeFilter(_is_no_error)
 
 
 @contextmanager
@@ -104,8 +104,8 @@ def _record_of(future: Any) -> Record:
         return Record.failure(f"{type(error).__name__}: {error}")
 
 
-def _has_no_traceback(entry: logging.LogRecord) -> bool:
-    return not entry.exc_info
+def _is_no_error(entry: logging.LogRecord) -> bool:
+    return entry.levelno < logging.ERROR and not entry.exc_info
 
 
 def _execute(task: bytes) -> Record:
