@@ -129,7 +129,10 @@ def _sorted_by_use(
         shapes += [feature._replace(geometry=whole) for whole in wholes]
         if not wholes and len(corners := shapely.get_coordinates(lines)) >= 3:
             unclosed = bool((corners[0] != corners[-1]).any())
-            closable.append(feature._replace(geometry=shapely.Polygon(corners), unclosed=unclosed))
+            area = shapely.Polygon(corners)
+            if len(lines) > 1 and all(line.is_ring for line in lines):
+                area, unclosed = shapely.build_area(shapely.union_all(lines)), False
+            closable.append(feature._replace(geometry=area, unclosed=unclosed))
         elif not wholes or sum(map(len, kinds.values())) < len(parts):
             others.append(feature)
     return shapes, closable, others

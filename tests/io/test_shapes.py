@@ -158,6 +158,7 @@ def test_an_open_line_as_an_obstacle_is_warned_of(save):
     (warning,) = warnings("LINESTRING (100 0, 500 200, 900 0)")
     assert "edge of 800.0 m" in warning and "cuts out 40.0 %" in warning
     assert warnings("LINESTRING (100 0, 500 200, 900 0, 100 0)") == []
+    assert warnings("MULTILINESTRING ((1 1, 9 1, 9 9, 1 1), (51 1, 59 1, 59 9, 51 1))") == []
 
 
 def test_a_list_of_places_as_an_area_is_warned_of(save):

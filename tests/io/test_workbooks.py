@@ -105,6 +105,25 @@ def test_a_header_of_two_rows(book, merged, heading, metres):
     assert nodes.xy[1] == pytest.approx([30 * metres, 40 * metres])
 
 
+@pytest.mark.parametrize(
+    ("upper", "lower", "radius"),
+    [
+        (["id", "Position", None, "Sensing"], [None, "x", "y", "range (m)"], [9]),
+        (["id", "x", "y", "Sensing"], [None, None, None, "range (m)"], [9]),
+        (["id", "Position", None, "Radio"], [None, "x", "y", "radius"], None),
+    ],
+)
+def test_both_rows_of_a_header_say_what_a_column_is(book, upper, lower, radius):
+    nodes = wsn.read_nodes(book([upper, lower, ["a", 10, 20, 9]]))
+    assert (nodes.ids, None if nodes.radius is None else nodes.radius.tolist()) == (("a",), radius)
+
+
+def test_degrees_minutes_and_seconds_under_merged_headings(book):
+    header = [["id", "Latitude", None, None, "Longitude"], [None, *["deg", "min", "sec"] * 2]]
+    nodes = wsn.read_nodes(book([*header, ["a", 52, 6, 36, 5, 30, 18]], (0, 0, 1, 3), (0, 0, 4, 6)))
+    assert nodes.projection.to_input(nodes.xy[0]) == pytest.approx([5.505, 52.11])
+
+
 @pytest.mark.parametrize("row", [["=A2+1", "=B2+9", "=C2", "=D2"], [2, 5, 6, "=D2"]])
 @pytest.mark.parametrize("skip", [False, True])
 def test_a_formula_with_no_stored_value_is_refused(book, row, skip):

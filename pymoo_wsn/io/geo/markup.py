@@ -116,6 +116,7 @@ def _attributes(placemark: Element, name: str) -> dict[str, Any]:
     """Values carry their own names, so it does not matter where a Schema is, or if there is one."""
     pairs = [("Name", name)]
     pairs += [(c.tag, _text(c)) for c in placemark if len(c) == 0 and c.tag not in _DRAWING]
+    pairs += [pair for c in placemark if c.tag in ("TimeStamp", "TimeSpan") for pair in _leaves(c)]
     for element in placemark.iterfind("ExtendedData/*"):
         if element.tag == "Data":
             key = element.get("name") or _text(element.find("displayName"))

@@ -68,7 +68,9 @@ UNCHANGED: Any = _Unchanged()
 def _meaning(name: str) -> str:
     if models := sensing_keys.owners().get(name):
         classes = " and ".join(f"`{registry.model_class(model).__name__}`" for model in models)
-        return f'As in {classes}. The text "none" stands for a value of None.'
+        parameter = inspect.signature(registry.model_class(models[0])).parameters[name]
+        optional = "None" in str(parameter.annotation)
+        return f"As in {classes}." + ' The text "none" stands for its value None.' * optional
     return MEANINGS.get(name, "See docs/scenario-files.md.")
 
 

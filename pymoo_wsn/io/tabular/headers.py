@@ -34,6 +34,7 @@ HEIGHTS = vocabulary(
     "elevación hauteur"
 )
 STOREYS = vocabulary("floor storey story etage")
+_RADIO = vocabulary("radio communication comm comms transmission tx")
 _LETTER = "(letter)"
 _THINGS = "node|sensor|mote|device|station|point|site|unit|logger"
 _ID = re.compile(rf"({_THINGS})?id|id({_THINGS})|identifier")
@@ -114,9 +115,13 @@ def in_degrees(label: Any) -> bool:
 
 def joined(upper: list[str], lower: list[str]) -> list[str]:
     """One heading per column from two rows. The upper counts where the lower says too little."""
-    labels = []
+    labels, group = [], ""
     for above, label in itertools.zip_longest(upper, lower, fillvalue=""):
-        if above != label and (set(words(label)) <= set(METRES) or lower.count(label) > 1):
+        group = above or group  # A heading spans the empty cells on its right.
+        completes = label and not role(label) and role(f"{group} {label}") == "radius"
+        if completes or (role(label) == "radius" and _RADIO.intersection(words(group))):
+            label = f"{group} {label}"
+        elif above != label and (set(words(label)) <= set(METRES) or lower.count(label) > 1):
             label = f"{above} {label}".strip()
         elif not unit(label) and (bracket := re.search(r"[(\[]\w+[)\]]", above)):
             label += f" {bracket[0]}" * bool(unit(bracket[0]))

@@ -30,7 +30,9 @@ def _is_subheading(header: list[str], row: list[Any]) -> bool:
     beside = [
         cell for pair in headers.pairs(header) for cell in row[min(pair[:2]) : max(pair[:2]) + 1]
     ]
-    named = not any(beside) and any(headers.role(cell) == "radius" for cell in row)
+    whole = headers.joined(header, [values.text_of(cell) for cell in row])
+    lower = [label for label, cell in zip(whole, row, strict=False) if cell != ""]
+    named = not any(beside) and "radius" in map(headers.role, lower)
     return _is_units(row) or (named and not any(map(values.is_numeric, row)))
 
 
@@ -95,7 +97,9 @@ def shaped_table(name: str, source: Iterable[Row], unit: str, separator: str) ->
     if header and first < len(rows) and _is_subheading(header, rows[first][1]):
         lower = [values.text_of(cell) for cell in rows[first][1]]
         if _is_units(lower):
-            both = itertools.zip_longest(header, lower[: len(header)], fillvalue="")
+            both = itertools.zip_longest(
+                header, lower[: len(header) if separator else None], fillvalue=""
+            )
             header = [" ".join(dict.fromkeys(pair)).strip() for pair in both]
         else:
             header = headers.joined(header, lower)
