@@ -35,7 +35,9 @@ class _Sectioned(TyperCommand):
         # Typer 0.16 lets a missing argument through under recent versions of click.
         for parameter in self.params:
             if parameter.required and ctx.params.get(parameter.name) is None:
-                ctx.fail(f"Missing {parameter.param_type_name} {parameter.human_readable_name!r}.")
+                ctx.fail(
+                    f"Missing {parameter.param_type_name} {parameter.metavar or parameter.name!r}."
+                )
         say(settle_repeats(self, ctx, args), err=True)
         return rest
 

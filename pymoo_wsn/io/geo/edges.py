@@ -58,9 +58,10 @@ def _halfway(starts: Floats, ends: Floats, crs: str, geodesic: bool) -> Floats:
         import pyproj
 
         earth = pyproj.Geod(ellps="WGS84")
-        start = starts.T.tolist()
-        azimuths, _, lengths = earth.inv(*start, *ends.T.tolist())
-        return np.transpose(earth.fwd(*start, azimuths, [length / 2 for length in lengths])[:2])
+        lons, lats = starts.T.tolist()
+        azimuths, _, lengths = earth.inv(lons, lats, *ends.T.tolist())
+        halves = [length / 2 for length in lengths]
+        return np.transpose(earth.fwd(lons, lats, azimuths, halves)[:2])
     middles = (starts + ends) / 2
     if is_geographic(crs):
         # An edge takes the short way round, also across the antimeridian.

@@ -189,7 +189,8 @@ def _scale_error(plane: str, lonlat: ArrayLike) -> float:
     step, azimuths = 10.0, list(range(0, 180, 15))
     starts = np.repeat(np.asarray(lonlat, dtype=float), len(azimuths), axis=0)
     headings = azimuths * (len(starts) // len(azimuths))
-    ends = pyproj.Geod(ellps="WGS84").fwd(*starts.T.tolist(), headings, [step] * len(starts))
+    lons, lats = starts.T.tolist()
+    ends = pyproj.Geod(ellps="WGS84").fwd(lons, lats, headings, [step] * len(starts))
     offsets = convert(np.transpose(ends[:2]), LONLAT, plane) - convert(starts, LONLAT, plane)
     errors = np.hypot(*offsets.T) / step - 1
     return float(errors[np.abs(errors).argmax()])

@@ -39,7 +39,7 @@ def keep_inside(layer: NodeLayer, field: Field, projection: Projection | None) -
             f"No node of {layer.name} is inside the field, so --inside-only leaves none. "
             f"{_cause(layer, field, projection)}"
         )
-    names = [layer.id_of(row) for row in np.flatnonzero(~inside)]
+    names = [layer.id_of(row) for row in np.flatnonzero(~inside).tolist()]
     shown = listed(names) if layer.ids else f"number {listed(names)} in the order given"
     layer.keep(np.flatnonzero(inside))
     note = f"Left out {counted(len(names), 'node')} outside the field or in an obstacle: {shown}."
