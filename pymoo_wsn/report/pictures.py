@@ -21,7 +21,7 @@ def front_png(result: ResultData) -> bytes:
     known = labels.displays(result)
     shown = {name: known[name] for name in labels.axis_order(result.quantities, result.objectives)}
     height = 4.8 if len(shown) > 1 else 2.8
-    ax = style.new_axes((7.5, height), (0.85, 0.65, 0.75 if len(shown) == 3 else 0.35, 0.85))
+    ax = style.new_axes((7.5, height), (0.85, 0.65, 0.95 if len(shown) == 3 else 0.35, 0.85))
     front_figure.draw(ax, result.front, shown, result.start, result.chosen)
     count = len(result.X)
     title = f"A front of {count} solutions" if count > 1 else "The best solution found"

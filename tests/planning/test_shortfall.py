@@ -54,7 +54,7 @@ def test_a_sink_out_of_reach_gets_the_range_that_would_do():
     assert "The radio range binds" in text
 
 
-def test_what_a_coarse_raster_passes_and_the_judge_fails_is_not_met():
+def test_what_a_coarse_raster_passes_and_the_full_scoring_fails_is_not_met():
     assert "is not met" in notes(min_coverage=0.5, grid=10)
 
 
