@@ -1,7 +1,7 @@
 """The front and the deployment, as functions that take and return matplotlib axes."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -55,8 +55,8 @@ def plot_front(
     if isinstance(problem, ResultData):
         if X is not None:
             raise ValueError("A Result has its own solutions; leave out X, and give axes as ax=.")
-        front, before, exact = problem.front, problem.start, problem.exact
-        default = problem.chosen
+        result = cast(ResultData, problem)
+        front, before, exact, default = result.front, result.start, result.exact, result.chosen
     else:
         rows = _solutions(problem, X)
         front, exact = measuring.reported_measures(problem, rows), problem.coverage_is_exact

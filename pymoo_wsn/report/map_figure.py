@@ -96,9 +96,9 @@ def _patch(ax: Axes, shape: Shape, **look: Any) -> Artist:
 
 def _field(ax: Axes, field: Field) -> list[Artist]:
     keys = []
-    holes = geometry.obstacles(field.polygon)
-    if not holes.is_empty:
-        keys.append(_patch(ax, holes, facecolor=style.OBSTACLE, linewidth=0, label="obstacle"))
+    obstacles = geometry.obstacles(field.polygon)
+    if not obstacles.is_empty:
+        keys.append(_patch(ax, obstacles, facecolor=style.OBSTACLE, linewidth=0, label="obstacle"))
     _patch(ax, field.polygon, fill=False, edgecolor=style.INK, linewidth=1.2, zorder=3)
     look: dict[str, Any] = {"fill": False, "edgecolor": style.GOLD, "linestyle": "--"}
     for shape, weight in field.preferred:

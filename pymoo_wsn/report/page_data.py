@@ -87,7 +87,7 @@ def _map(result: ResultData, layouts: list[Layout], tables: Tables) -> dict[str,
     scenario, problem = result.site.scenario, result.problem
     field = scenario.field
     obstacles = geometry.obstacles(field.polygon)
-    x, y = np.moveaxis([layout.positions for layout in layouts], 2, 0)
+    x, y = np.array([layout.positions for layout in layouts]).transpose(2, 0, 1)
     names = dict(zip(("covered", "uncovered"), labels.coverage_keys(scenario), strict=True))
     data = {
         "view": geometry.view(scenario, result.layout()),
