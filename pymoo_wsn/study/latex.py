@@ -105,7 +105,7 @@ def table(caption: str, columns: str, rows: Iterable[Sequence[str] | str]) -> st
     """A floating table. A row is a list of cells in LaTeX, or `RULE`."""
     lines = [
         r"\begin{table}[htbp]",
-        r"\centering",
+        r"\centering\renewcommand{\arraystretch}{1.15}",
         rf"\caption{{{caption}}}",
         rf"\begin{{tabular}}{{{columns}}}",
         *(row if isinstance(row, str) else " & ".join(row) + r" \\" for row in rows),

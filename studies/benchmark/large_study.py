@@ -1,7 +1,6 @@
 """What it takes to write the tables and figures of a study of 1,000 runs."""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -34,7 +33,12 @@ STUDIES: dict[str, dict[str, Any]] = {
         "algorithms": [{"name": "front-tracer", "grid": {"archive_size": [125, 150, 175, 200]}}],
     },
 }
-_REPEAT = "import json, sys, pymoo_wsn; pymoo_wsn.run_study(json.loads(sys.argv[1]), sys.argv[2])"
+# Linux's VmHWM, since the peak in getrusage begins at that of the parent process.
+_REPEAT = """
+import json, sys, time, pymoo_wsn
+pymoo_wsn.run_study(json.loads(sys.argv[1]), sys.argv[2])
+print(time.process_time(), open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+"""
 
 
 def table() -> pd.DataFrame:
@@ -64,11 +68,9 @@ def _row(name: str, study: dict[str, Any]) -> dict[str, str]:
 def _repeat(study: dict[str, Any], folder: str) -> tuple[float, float, float]:
     """Seconds, processor seconds and peak megabytes of a new process that finds all runs stored."""
     started = time.perf_counter()
-    with subprocess.Popen([sys.executable, "-c", _REPEAT, json.dumps(study), folder]) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    return time.perf_counter() - started, usage.ru_utime + usage.ru_stime, peak
+    printed = subprocess.check_output([sys.executable, "-c", _REPEAT, json.dumps(study), folder])
+    processor_seconds, kibibytes = map(float, printed.split())
+    return time.perf_counter() - started, processor_seconds, kibibytes * 1024 / 1e6
 
 
 def _plain_plot() -> None:

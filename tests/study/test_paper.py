@@ -73,6 +73,17 @@ def test_the_band_holds_each_runs_last_value():
     assert quartiles.T.tolist() == [[15, 20, 25], [15, 20, np.inf], [30, 40, np.inf]]
 
 
+def test_one_slow_start_does_not_hide_the_progress_of_the_other_runs():
+    rows = [("a", seed, n, n / 100, n / 100) for seed in range(8) for n in (1, 100)]
+    rows += [("a", 8, 1, 5.0, 0.01), ("a", 8, 100, 6.0, 1.0)]
+    trace = pd.DataFrame(
+        rows, columns=["algorithm", "seed", "evaluations", "seconds", "hypervolume"]
+    )
+    ax = curves.progress("", trace, {"a": 0}).axes[1]
+    assert ax.lines[0].get_xydata()[[0, -1]].ravel() == pytest.approx([0.01, 0.01, 6, 1])
+    assert ax.get_xticks() == pytest.approx([0.01, 0.1, 1])
+
+
 @pytest.mark.parametrize("maximize", [True, False])
 def test_the_comparison_is_numpys_with_scipys_verdicts(maximize):
     rng = np.random.default_rng(0)

@@ -69,7 +69,7 @@ def add_axes(figure: Figure, left: float, bottom: float, width: float, height: f
     """Axes with few ticks, placed in inches from the figure's lower left corner."""
     across, up = figure.get_size_inches()
     ax = figure.add_axes((left / across, bottom / up, width / across, height / up))
-    for axis, inches in ((ax.xaxis, width / 0.55), (ax.yaxis, height / 0.33)):
+    for axis, inches in ((ax.xaxis, width / 0.42), (ax.yaxis, height / 0.27)):
         axis.set_major_locator(MaxNLocator(max(round(inches), 3), steps=[1, 2, 5, 10]))
     return ax
 

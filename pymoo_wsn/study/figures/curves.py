@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
+from matplotlib.ticker import NullLocator, StrMethodFormatter
 
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.study.figures import canvas
@@ -65,9 +65,7 @@ def progress(title: str, trace: pd.DataFrame, looks: Mapping[str, int]) -> Figur
         for algorithm, own in runs.items():
             _band(ax, *_interpolated_quartiles(own, spent, least), looks[algorithm])
         ax.set_xscale("log")
-        low, high = ax.get_xlim()
-        decades = math.log10(high / low)
-        ax.xaxis.set_major_locator(LogLocator(subs=(1,) if decades > 1.3 else (1, 3), numticks=4))
+        ax.set_xticks(_log_ticks(*ax.get_xlim()))
         ax.xaxis.set_minor_locator(NullLocator())
         ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.8g}"))
         canvas.label_axes(ax, spent.capitalize(), "" if column else "Hypervolume")
@@ -80,11 +78,25 @@ def progress(title: str, trace: pd.DataFrame, looks: Mapping[str, int]) -> Figur
 def _interpolated_quartiles(
     runs: list[pd.DataFrame], spent: str, least: float
 ) -> tuple[Floats, Floats]:
-    """Over the seeds, from when all have a front. Between a run's moments the line is straight."""
+    """Over the seeds, from when most have a front, so that one slow start cannot hide the rest."""
     moments = [np.log(np.maximum(run[spent].to_numpy(), least)) for run in runs]
-    steps = np.linspace(*(max(at[end] for at in moments) for end in (0, -1)), CURVE_POINTS // 2)
-    values = [np.interp(steps, at, r["hypervolume"]) for at, r in zip(moments, runs, strict=True)]
+    start = np.quantile([at[0] for at in moments], _QUARTILES[-1], method="higher")
+    steps = np.linspace(start, max(at[-1] for at in moments), CURVE_POINTS // 2)
+    values = [
+        np.interp(steps, at, run["hypervolume"], left=0)
+        for at, run in zip(moments, runs, strict=True)
+    ]
     return np.exp(steps), np.quantile(values, _QUARTILES, axis=0)
+
+
+def _log_ticks(low: float, high: float) -> list[float]:
+    """Two to four round numbers, where the range holds as many."""
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for digits in ((1,), (1, 3), (1, 2, 5), range(1, 10)):
+        ticks = [d * 10.0**n for n in powers for d in digits if low <= d * 10.0**n <= high]
+        if len(ticks) > 1:
+            break
+    return ticks[:: math.ceil(len(ticks) / 4) or 1]
 
 
 def _look(number: int) -> dict[str, Any]:
@@ -111,13 +123,14 @@ def _with_legend(title: str, height: float, looks: Mapping[str, int]) -> tuple[F
     """A figure with a legend at its foot, and the legend's height."""
     labels, width, lines = canvas.wrapped(looks, 44)
     columns = max(1, min(int(canvas.WIDTH / (width + 0.45)), len(labels)))
-    floor = math.ceil(len(labels) / columns) * (lines * canvas.LINE + 0.01) + 0.06
+    rows = math.ceil(len(labels) / columns)
+    floor = rows * (lines * canvas.LINE + 0.01) + 0.06
     figure = canvas.new_figure(title, height + floor)
     figure.legend(
         [Line2D([], [], **_look(number)) for number in looks.values()],
         [" " + label for label in labels],  # A legend skips a label that starts with "_".
         loc="lower center",
-        ncols=columns,
+        ncols=math.ceil(len(labels) / rows),
         frameon=False,
         handlelength=2.8,
         handletextpad=0.2,

@@ -38,7 +38,8 @@ def fronts(
         own = shown[(points["algorithm"] == algorithm) & (points["seed"] == seeds[algorithm])]
         ax.plot(best[:, 1], best[:, 0], "o", markersize=1.4, color=style.RULE, mew=0)
         if coloured:
-            dots = ax.scatter(*own.T[[1, 0]], s=4, c=own[:, 2], norm=scale, lw=0, zorder=3)
+            dots = ax.scatter(*own.T[[1, 0]], s=6, c=own[:, 2], norm=scale, zorder=3)
+            dots.set(edgecolor="black", linewidth=0.25)  # In grey, a light dot still stands out.
         else:
             ax.plot(own[:, 1], own[:, 0], "o", markersize=1.8, color=style.BLUE, mew=0)
     if coloured:
