@@ -43,18 +43,18 @@ class WatchedEvaluator(Evaluator):
     """Tells `checkpoints` of every count, since one generation may hold most of a budget."""
 
     def __init__(self, evaluator: Evaluator, checkpoints: Checkpoints) -> None:
-        vars(self).update(vars(evaluator))
+        self.__dict__.update(vars(evaluator))
         self._checkpoints: Checkpoints | None = checkpoints
 
     @property
     def n_eval(self) -> int:
-        return vars(self)["n_eval"]
+        return self.__dict__["n_eval"]
 
     @n_eval.setter
     def n_eval(self, count: int) -> None:
         if self._checkpoints is not None:
             self._checkpoints.counting_to(int(count))
-        vars(self)["n_eval"] = count
+        self.__dict__["n_eval"] = count
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy, such as one in pymoo's history, only counts."""

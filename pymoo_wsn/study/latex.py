@@ -129,10 +129,10 @@ def document(tables: Iterable[str], figures: Iterable[str]) -> str:
         r"\makeatother\raggedbottom",
         r"\begin{document}",
     ]
-    first, *others = (rf"\input{{{name}}}\clearpage" for name in tables)
+    inputs = [rf"\input{{{name}}}\clearpage" for name in tables]
     pictures = [rf"\includegraphics{{{name}}}\hspace{{0pt}}" for name in figures]
-    lines += [r"\section*{Results}", first, r"\begin{flushleft}\lineskip=12pt"]
-    lines += [*pictures, r"\end{flushleft}\clearpage", *others, r"\end{document}"]
+    lines += [r"\section*{Results}", inputs[0], r"\begin{flushleft}\lineskip=12pt"]
+    lines += [*pictures, r"\end{flushleft}\clearpage", *inputs[1:], r"\end{document}"]
     return "\n".join(lines) + "\n"
 
 

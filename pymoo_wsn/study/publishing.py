@@ -52,7 +52,8 @@ def _drawn(tables: Tables) -> tuple[dict[str, bytes], dict[str, str]]:
     from pymoo_wsn.study.figures.canvas import files_of
     from pymoo_wsn.study.figures.plans import figure_plans
 
-    files, digests = {}, {}
+    files: dict[str, bytes] = {}
+    digests: dict[str, str] = {}
     for name, plan in figure_plans(tables).items():
         own = {f"figures/{name}.{suffix}": data for suffix, data in files_of(plan.draw()).items()}
         files |= own

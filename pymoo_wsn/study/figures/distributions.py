@@ -21,7 +21,8 @@ _HALF_BOX = 0.3  # of a row's height
 def box_plot(title: str, table: pd.DataFrame, axis: Axis) -> Figure:
     """Tukey's box for each algorithm. `table` has the columns algorithm, and the measure."""
     figure, ax, samples = _rows(title, table, axis)
-    boxes, lines, medians, means, outliers = [], [], [], [], []
+    lines: list[list[tuple[float, float]]] = []
+    boxes, medians, means, outliers = [], [], [], []
     # Axes.boxplot makes seven artists for each box, which takes three times as long to save.
     for row, values in enumerate(samples):
         if len(values):

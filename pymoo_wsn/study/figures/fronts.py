@@ -38,7 +38,7 @@ def fronts(
         own = shown[(points["algorithm"] == algorithm) & (points["seed"] == seeds[algorithm])]
         ax.plot(best[:, 1], best[:, 0], "o", markersize=1.4, color=style.RULE, mew=0)
         if coloured:
-            dots = ax.scatter(*own.T[[1, 0]], s=6, c=own[:, 2], norm=scale, zorder=3)
+            dots = ax.scatter(own[:, 1], own[:, 0], s=6, c=own[:, 2], norm=scale, zorder=3)
             dots.set(edgecolor="black", linewidth=0.25)  # In grey, a light dot still stands out.
         else:
             ax.plot(own[:, 1], own[:, 0], "o", markersize=1.8, color=style.BLUE, mew=0)
@@ -72,9 +72,9 @@ def attainment_bands(
         steps = steps[np.unique(np.searchsorted(steps, even))]
         one, half, every = (_held(surface, steps) for surface in surfaces)
         every = np.nan_to_num(every, nan=worst)
-        band: Any = (steps * signs[0], one * signs[1], every * signs[1])
-        ax.fill_between(*band, step="post", color=style.BLUE, alpha=0.25, linewidth=0)
-        ax.step(steps * signs[0], half * signs[1], where="post", color=style.BLUE, linewidth=0.9)
+        x, top, bottom = steps * signs[0], one * signs[1], every * signs[1]
+        ax.fill_between(x, top, bottom, step="post", color=style.BLUE, alpha=0.25, linewidth=0)
+        ax.step(x, half * signs[1], where="post", color=style.BLUE, linewidth=0.9)
     _share_limits(panels.values())
     return figure
 
@@ -129,7 +129,7 @@ def _panels(
         ax.xaxis.set_visible(place + columns >= len(names))
         ax.yaxis.set_visible(column == 0)
     y, x = (style.literal(axis.label) for axis in [*axes.values()][:2])
-    inches = {"transform": figure.dpi_scale_trans}
+    inches: Any = {"transform": figure.dpi_scale_trans}
     figure.text((canvas.WIDTH + left) / 2, floor + 0.05, x, ha="center", **inches)
     figure.text(0.03, floor + 0.25 + rows * pitch / 2, y, va="center", rotation=90, **inches)
     return figure, panels

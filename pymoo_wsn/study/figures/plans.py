@@ -69,7 +69,7 @@ def figure_plans(tables: Tables) -> dict[str, FigurePlan]:
         part = _Part(*(group.get(key, t[:0]) for group, t in zip(groups, whole, strict=True)))
         for kind, function, what, data in _figures_of(tables, key[0], part):
             title = f"{key[0]}, {budget_words(key[1])}: {what}"
-            add(*key, kind, FigurePlan(function, title, data))
+            add(key[0], key[1], kind, FigurePlan(function, title, data))
     return plans
 
 
