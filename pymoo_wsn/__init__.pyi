@@ -48,6 +48,7 @@ from .report.figures import plot_front as plot_front
 from .sensing.disc import Disc as Disc
 from .sensing.elfes import Elfes as Elfes
 from .sensing.probabilistic import Probabilistic as Probabilistic
+from .sensing.sector import Sector as Sector
 from .sensing.square import Square as Square
 from .study.loading import load_study as load_study
 from .study.runner import run_study as run_study

@@ -83,3 +83,53 @@ def non_dominated(F):
     """The distinct rows that no other row dominates, sorted."""
     rows = sorted({tuple(f) for f in np.asarray(F).tolist()})
     return [a for a in rows if not any(b != a and all(np.less_equal(b, a)) for b in rows)]
+
+
+def wall_segments(walls):
+    rings = [wall.boundary if wall.area else wall for wall in walls]
+    lines = [shapely.get_coordinates(line) for line in shapely.get_parts(rings)]
+    return np.concatenate([np.empty((0, 2, 2)), *(np.stack([c[:-1], c[1:]], 1) for c in lines)])
+
+
+def seen_shape(centre, radius, walls=(), angle=360, heading=0, segments=256):
+    """A disc or a sector of the right area, less the shadow of every stretch of wall."""
+    sides = math.ceil(segments * angle / 90)
+    step = math.radians(angle) / sides
+    turns = math.radians(heading - angle / 2) + step * np.arange(sides + 1)
+    arc = (
+        radius * math.sqrt(step / math.sin(step)) * np.column_stack([np.sin(turns), np.cos(turns)])
+    )
+    seen = shapely.Polygon(arc[:-1] if angle == 360 else [(0, 0), *arc])
+    shadows = []
+    for a, b in wall_segments(walls) - centre:
+        u, v = a / math.hypot(*a), b / math.hypot(*b)
+        if abs(u[0] * v[1] - u[1] * v[0]) > 1e-13 and seen.intersects(shapely.LineString([a, b])):
+            far = 2 * (radius + math.hypot(*a) + math.hypot(*b))
+            across = np.array([b[1] - a[1], a[0] - b[0]]) * np.sign(u[0] * v[1] - u[1] * v[0])
+            middle = u + v if u @ v > 0 else u + v + across / math.hypot(*across)
+            corners = [a, b, far * v, far * middle / math.hypot(*middle), far * u]
+            shadows.append(shapely.MultiPoint(corners).convex_hull)
+    grid = 1e-10 * radius
+    seen = shapely.difference(seen, shapely.union_all(shadows, grid_size=grid), grid_size=grid)
+    return shapely.transform(areas_of(seen), lambda xy: xy + centre)
+
+
+def areas_of(geometry):
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return shapely.MultiPolygon([part for part in parts if part.area])
+
+
+def k_seen_area(polygon, shapes, k=1):
+    grid = 1e-10 * polygon.length
+    depth = [polygon] + [shapely.Polygon()] * k
+    for shape in shapes:
+        shape = areas_of(shapely.make_valid(shape))
+        for level in range(k, 0, -1):
+            both = areas_of(shapely.intersection(depth[level - 1], shape, grid_size=grid))
+            depth[level] = areas_of(shapely.union(depth[level], both, grid_size=grid))
+    return depth[k].area
+
+
+def in_sight(point, cells, walls):
+    rays = shapely.linestrings(np.stack([np.broadcast_to(point, cells.shape), cells], axis=1))
+    return ~shapely.intersects(rays, shapely.GeometryCollection(list(walls)))

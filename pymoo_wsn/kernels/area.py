@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_wsn.kernels.arcs import Cuts, add_cut, cut_by_discs, sweep
-from pymoo_wsn.kernels.basics import Floats, Ints, Sensors, place, sort_pairs
+from pymoo_wsn.kernels.basics import Floats, Ints, Sensors, place
 from pymoo_wsn.kernels.columns import (
     HIGH,
     LAST_SEEN,
@@ -27,8 +27,8 @@ from pymoo_wsn.kernels.columns import (
     X,
     Y,
 )
-from pymoo_wsn.kernels.intervals import BATCH, ENTER, LEAVE
-from pymoo_wsn.kernels.jit import inlined, inner, kernel
+from pymoo_wsn.kernels.intervals import BATCH, covered_share
+from pymoo_wsn.kernels.jit import inner, kernel
 from pymoo_wsn.kernels.neighbours import MAX_RUNS, runs_around, sort_into_cells
 from pymoo_wsn.kernels.outline import Outline, cells_around, chord
 
@@ -130,7 +130,8 @@ def _area(outline: Outline, work: _Workspace, n: int, k: int) -> float:
         work.gradient[work.order[i], X], work.gradient[work.order[i], Y] = gx, gy
     for slot in range(n_touched):
         e = work.touched[slot]
-        share = _covered_share(work, state[e, LATEST_CHORD], k - state[e, WHOLE])
+        needed = k - state[e, WHOLE]
+        share = covered_share(work.chords, state[e, LATEST_CHORD], needed, cuts.keys, cuts.tags)
         area += (
             0.5
             * share
@@ -139,26 +140,6 @@ def _area(outline: Outline, work: _Workspace, n: int, k: int) -> float:
         )
         state[e, LAST_SEEN] = state[e, WHOLE] = state[e, LATEST_CHORD] = 0
     return area if n_chords < len(work.chords) else np.inf
-
-
-@inlined
-def _covered_share(work: _Workspace, latest: int, needed: int) -> float:
-    """The share of an edge that lies in `needed` of its chords."""
-    if needed <= 0:
-        return 1.0
-    keys, steps, count = work.cuts.keys, work.cuts.tags, 0
-    while latest > 0:
-        keys[count], keys[count + 1] = work.chords[latest, LOW], work.chords[latest, HIGH]
-        steps[count], steps[count + 1] = ENTER, LEAVE
-        count += 2
-        latest = int(work.chords[latest, PREVIOUS])
-    sort_pairs(keys, steps, count)
-    share, depth = 0.0, 0
-    for slot in range(count - 1):
-        depth += steps[slot]
-        if depth >= needed:
-            share += keys[slot + 1] - keys[slot]
-    return share
 
 
 @kernel

@@ -14,6 +14,8 @@ from pymoo_wsn.kernels.jit import inlined, inner
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
+FULL_TURN = 360.0  # degrees
+
 _SHORT = 26
 
 
@@ -33,7 +35,7 @@ def place(sensors: Sensors, x: Floats, xs: Floats, ys: Floats) -> None:
     for i in range(fixed):
         xs[i] = sensors.fixed[i, X] - sensors.origin_x
         ys[i] = sensors.fixed[i, Y] - sensors.origin_y
-    for i in range(len(x) // 2):
+    for i in range(len(sensors.radii) - fixed):
         xs[fixed + i] = x[2 * i + X] - sensors.origin_x
         ys[fixed + i] = x[2 * i + Y] - sensors.origin_y
 

@@ -39,7 +39,7 @@ def _in_cells(grid: Detection, sensors: Sensors, x: float, y: float) -> tuple[fl
 
 
 @inner
-def _between(centre: float, reach: float, count: int) -> tuple[int, int]:
+def between(centre: float, reach: float, count: int) -> tuple[int, int]:
     """The first cell within `reach` of `centre`, and the one past the last."""
     reach += _ROUNDING  # A centre on the rim counts, whichever way it rounds.
     return index_below(centre - reach + 1, count + 1), index_below(centre + reach + 1, count + 1)
@@ -52,12 +52,12 @@ def _credit(miss: float, allowed_miss: float) -> float:
 
 
 @inlined
-def _row_chances(
+def row_chances(
     grid: Detection, x: float, dy: float, sensor: int, columns: int, chances: Floats
 ) -> tuple[int, int]:
     """Fill `chances` for the cells of one row under a sensor, and return their range."""
     near, far, table = grid.inner[sensor], grid.outer[sensor], grid.tables[grid.table_of[sensor]]
-    first, stop = _between(x, math.sqrt(max(far * far - dy * dy, 0.0)), columns)
+    first, stop = between(x, math.sqrt(max(far * far - dy * dy, 0.0)), columns)
     steps = len(table) - 2
     scale = steps / (far - near)
     for at in range(stop - first):
@@ -75,9 +75,9 @@ def _row_chances(
 def _stamp(
     grid: Detection, planes: Floats, x: float, y: float, sensor: int, chances: Floats
 ) -> None:
-    bottom, top = _between(y, grid.outer[sensor], planes.shape[1])
+    bottom, top = between(y, grid.outer[sensor], planes.shape[1])
     for row in range(bottom, top):
-        first, stop = _row_chances(grid, x, row - y, sensor, planes.shape[2], chances)
+        first, stop = row_chances(grid, x, row - y, sensor, planes.shape[2], chances)
         for plane in range(len(planes) - 1, 0, -1):
             upper, lower = planes[plane, row, first:stop], planes[plane - 1, row, first:stop]
             for at in range(stop - first):
@@ -145,7 +145,7 @@ def detection_gains(
     left, right, bottom, top = columns, 0, rows, 0
     for i in range(len(spots)):
         px, py = _in_cells(grid, sensors, spots[i, 0], spots[i, 1])
-        across, up = _between(px, grid.outer[who], columns), _between(py, grid.outer[who], rows)
+        across, up = between(px, grid.outer[who], columns), between(py, grid.outer[who], rows)
         left, right = min(left, across[0]), max(right, across[1])
         bottom, top = min(bottom, up[0]), max(top, up[1])
     # Only the window under the spots is redrawn.
@@ -160,9 +160,9 @@ def detection_gains(
     for i in range(len(spots)):
         px, py = _in_cells(grid, sensors, spots[i, 0], spots[i, 1])
         px, py, gained = px - left, py - bottom, 0.0
-        low, high = _between(py, grid.outer[who], top - bottom)
+        low, high = between(py, grid.outer[who], top - bottom)
         for row in range(low, high):
-            first, stop = _row_chances(grid, px, row - py, who, right - left, chances)
+            first, stop = row_chances(grid, px, row - py, who, right - left, chances)
             last, weights = (
                 planes[k - 1, row, first:stop],
                 grid.weights[bottom + row, left + first :],
@@ -204,8 +204,8 @@ def soft_coverage(
         px, py = _in_cells(grid, sensors, x[2 * i], x[2 * i + 1])
         near, far = grid.inner[fixed + i], grid.outer[fixed + i]
         table = grid.tables[grid.table_of[fixed + i]]
-        bottom, top = _between(py, far, rows)
-        first, stop = _between(px, far, columns)
+        bottom, top = between(py, far, rows)
+        first, stop = between(px, far, columns)
         for row in range(bottom, top):
             for column in range(first, stop):
                 if slopes[row, column] == 0:

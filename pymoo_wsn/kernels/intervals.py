@@ -7,6 +7,7 @@ step in depth, and the other bits hold an index that is free for the caller to u
 import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats, Ints, sort_pairs
+from pymoo_wsn.kernels.columns import HIGH, LOW, PREVIOUS
 from pymoo_wsn.kernels.jit import inlined, inner
 
 ENTER, LEAVE = 1, -1  # steps in depth
@@ -44,3 +45,23 @@ def prune(keys: Floats, tags: Ints, count: int, depth: int, k: int) -> tuple[int
         kept += min(before, after) < k
         before = after
     return kept, min(depth, k)
+
+
+@inlined
+def covered_share(chords: Floats, latest: int, needed: int, keys: Floats, steps: Ints) -> float:
+    """The share of an edge that lies in `needed` of its chords. `keys` and `steps` are scratch."""
+    if needed <= 0:
+        return 1.0
+    count = 0
+    while latest > 0:
+        keys[count], keys[count + 1] = chords[latest, LOW], chords[latest, HIGH]
+        steps[count], steps[count + 1] = ENTER, LEAVE
+        count += 2
+        latest = int(chords[latest, PREVIOUS])
+    sort_pairs(keys, steps, count)
+    share, depth = 0.0, 0
+    for slot in range(count - 1):
+        depth += steps[slot]
+        if depth >= needed:
+            share += keys[slot + 1] - keys[slot]
+    return share

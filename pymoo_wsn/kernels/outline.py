@@ -32,13 +32,13 @@ class Outline(NamedTuple):
     cell: float
 
 
-def build_outline(edges: Floats) -> Outline:
-    """Index `edges`, whose coordinates start at zero."""
+def build_outline(edges: Floats, least_cell: float = 0.0) -> Outline:
+    """Index `edges`, whose coordinates start at zero, in cells of at least `least_cell` metres."""
     low = np.minimum(edges[:, [X0, Y0]], edges[:, [X1, Y1]])
     high = np.maximum(edges[:, [X0, Y0]], edges[:, [X1, Y1]])
-    size = high.max(axis=0)
+    size = high.max(axis=0, initial=0)
     cells = 4 * len(edges) + 64
-    cell = max(math.sqrt(size.prod() / cells), size.max() / cells)
+    cell = max(math.sqrt(size.prod() / cells), size.max() / cells, least_cell)
     while True:
         columns, rows = (int(count) + 1 for count in size / cell)
         first, last = (

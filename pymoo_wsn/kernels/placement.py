@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_wsn.kernels.basics import Floats
+from pymoo_wsn.kernels.basics import FULL_TURN, Floats
 from pymoo_wsn.kernels.columns import (
     X0,
     X1,
@@ -28,6 +28,7 @@ class Region(NamedTuple):
     bottom: float
     right: float
     top: float
+    sensors: int  # Their positions open a solution, and headings follow.
 
 
 @inner
@@ -150,11 +151,13 @@ def repair_rows(region: Region, homes: Floats, reach: float, population: Floats)
     """The population with each sensor at its nearest allowed point."""
     out = np.empty_like(population)
     for row in range(len(population)):
-        for i in range(population.shape[1] // 2):
+        for i in range(region.sensors):
             x, y = allowed_for(
                 region, homes, reach, i, population[row, 2 * i + X], population[row, 2 * i + Y]
             )
             out[row, 2 * i + X], out[row, 2 * i + Y] = x, y
+        for at in range(2 * region.sensors, population.shape[1]):
+            out[row, at] = population[row, at] % FULL_TURN
     return out
 
 
@@ -163,7 +166,7 @@ def outside_rows(region: Region, population: Floats) -> Floats:
     """For each row, the summed distance by which its sensors miss the field."""
     out = np.zeros(len(population))
     for row in range(len(population)):
-        for i in range(population.shape[1] // 2):
+        for i in range(region.sensors):
             distance = _distance_outside(
                 region, population[row, 2 * i + X], population[row, 2 * i + Y]
             )

@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 from pymoo_wsn.kernels.basics import Sensors
 from pymoo_wsn.kernels.outline import Outline, build_outline
 from pymoo_wsn.model.checks import Floats
-from pymoo_wsn.model.field import Field, Shape
+from pymoo_wsn.model.field import Field
 from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.shapes import Shape
 
 
 def rows_of(X: ArrayLike, scenario: Scenario) -> Floats:

@@ -18,6 +18,11 @@ MAX_CHANCES = 40_000_000  # the same where it has a chance, at eight bytes each
 _FEWEST_CELLS = 2500  # in the field, however large the sensors
 
 
+def is_shaded(scenario: Scenario) -> bool:
+    """Whether what a sensor detects depends on the direction too, and not only on the distance."""
+    return scenario.sensing.is_directional or bool(scenario.field.walls)
+
+
 def finest_radius(scenario: Scenario) -> float:
     """The smallest length that a raster must resolve, in metres."""
     return float(scenario.sensing.typical_radii(scenario.radii).min())
@@ -115,7 +120,7 @@ class DetectedCoverage(CellCoverage):
         tables, table_of, inner, outer = profile or scenario.profile
         planes = np.zeros((scenario.k, self.rows, self.columns))
         planes[0] = 1
-        empty = detection.Detection(
+        self.grid = detection.Detection(
             planes,
             self.cell_weights(),
             np.column_stack([tables, tables[:, -1]]),
@@ -124,15 +129,20 @@ class DetectedCoverage(CellCoverage):
             outer / self.spacing,
             self.spacing,
         )
-        fixed = self.sensors.fixed.ravel()
-        self.grid = empty._replace(planes=detection.detect_all(empty, self.sensors, 0, fixed))
+        self.grid = self.grid._replace(planes=self._stationary_planes())
         threshold = scenario.sensing.threshold
         self.allowed_miss = detection.MEAN if threshold is None else (1 - threshold) * (1 + 1e-12)
         self.whole = float(self.grid.weights.sum())
 
     def covered(self, x: ArrayLike) -> Floats | NDArray[np.bool_]:
         x, fixed = rows_of(x, self.scenario)[0], len(self.sensors.fixed)
-        misses = detection.detect_all(self.grid, self.sensors, fixed, x).sum(axis=0)
+        return self._credit(detection.detect_all(self.grid, self.sensors, fixed, x))
+
+    def _stationary_planes(self) -> Floats:
+        return detection.detect_all(self.grid, self.sensors, 0, self.sensors.fixed.ravel())
+
+    def _credit(self, planes: Floats) -> Floats | NDArray[np.bool_]:
+        misses = planes.sum(axis=0)
         return 1 - misses if self.allowed_miss == detection.MEAN else misses <= self.allowed_miss
 
     def _totals(self, rows: Floats) -> Floats:
@@ -148,4 +158,4 @@ def _size(scenario: Scenario) -> tuple[float, float]:
 
 
 def _cell_limit(scenario: Scenario) -> int:
-    return MAX_BITS if scenario.sensing.is_binary else MAX_CHANCES
+    return MAX_BITS if scenario.sensing.is_binary and not is_shaded(scenario) else MAX_CHANCES

@@ -12,6 +12,7 @@ from pymoo_wsn.metrics.cells import (
     RasterCoverage,
     finest_radius,
     fitted_spacing,
+    is_shaded,
 )
 from pymoo_wsn.metrics.soft import SoftCoverage
 from pymoo_wsn.model import checks
@@ -41,7 +42,14 @@ def reference_metric(scenario: Scenario, grid: float | None = None) -> Coverage:
 
 def surrogate_metric(scenario: Scenario) -> Coverage | SoftCoverage:
     """Coverage with a gradient, to descend on where the problem's own is counted on a raster."""
-    return scenario.sensing.exact_coverage(scenario) or SoftCoverage(scenario)
+    if exact := scenario.sensing.exact_coverage(scenario):
+        return exact
+    if not is_shaded(scenario):
+        return SoftCoverage(scenario)
+    # Shadows matter more than the shape of the footprint.
+    from pymoo_wsn.metrics.sight import SightCoverage
+
+    return SightCoverage(scenario, scenario.sensing.covering_radii(scenario.radii))
 
 
 def covered_cells(
@@ -58,4 +66,8 @@ def covered_cells(
 
 
 def _on_cells(scenario: Scenario, spacing: float) -> CellCoverage:
+    if is_shaded(scenario):
+        from pymoo_wsn.metrics.shade import ShadedCoverage
+
+        return ShadedCoverage(scenario, spacing)
     return (RasterCoverage if scenario.sensing.is_binary else DetectedCoverage)(scenario, spacing)

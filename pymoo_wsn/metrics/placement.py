@@ -11,8 +11,8 @@ from pymoo_wsn.kernels.placement import Region, outside_rows, repair_rows
 from pymoo_wsn.metrics.arrays import edges_of
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
-from pymoo_wsn.model.field import Shape, polygons_of
 from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.shapes import Shape, polygons_of
 
 _TILE_VERTICES = 1000  # Triangulation takes quadratic time, so a longer outline is cut up first.
 
@@ -21,22 +21,26 @@ class Placement(checks.Immutable):
     """The points that each free sensor may take."""
 
     def __init__(self, scenario: Scenario) -> None:
-        field = self.field = scenario.field
+        self.area = scenario.standing_area
+        self.is_box = scenario.field.is_rectangle and not scenario.field.walls
         self.homes = scenario.mobile.copy()
         self.reach = scenario.max_move or math.inf
-        margin = 64 * math.ulp(max(map(abs, field.bounds)))
+        bounds = self.area.bounds
+        margin = 64 * math.ulp(max(map(abs, bounds)))
         self.allowed_reach = self.reach * (1 + 1e-12) + 4 * margin  # with room for rounding
-        outline = build_outline(edges_of(field.polygon, field.bounds))
-        self.region = Region(outline, margin, field.is_rectangle, *field.bounds)
+        outline = build_outline(edges_of(self.area, bounds))
+        self.region = Region(outline, margin, self.is_box, *bounds, scenario.n_free)
 
-    def repair(self, rows: Floats) -> Floats:
-        """`rows` with each sensor at the nearest point it may take."""
-        return repair_rows(self.region, self.homes, self.reach, rows)
+    def repair(self, rows: Floats, reach: float = math.inf) -> Floats:
+        """`rows` with each sensor at the nearest point it may take, and within `reach` of its
+        start. Headings are brought to between 0 and 360."""
+        return repair_rows(self.region, self.homes, min(reach, self.reach), rows)
 
     def repair_points(self, sensor: int, points: Floats) -> Floats:
         """(c, 2) points, each moved to the nearest that free sensor `sensor` may take."""
         points = np.array(points, dtype=float, order="C")
-        return repair_rows(self.region, self.homes[sensor : sensor + 1], self.reach, points)
+        region = self.region._replace(sensors=1)
+        return repair_rows(region, self.homes[sensor : sensor + 1], self.reach, points)
 
     def outside(self, rows: Floats) -> Floats:
         """(n,) summed metres by which the sensors miss the field."""
@@ -45,8 +49,8 @@ class Placement(checks.Immutable):
     def random_points(self, count: int, rng: np.random.Generator) -> Floats:
         """(count, 2) points, uniform in the field."""
         shares = rng.random((count, 2))
-        if self.field.is_rectangle:
-            low, high = np.reshape(self.field.bounds, (2, 2))
+        if self.is_box:
+            low, high = np.reshape(self.area.bounds, (2, 2))
             return low + shares * (high - low)
         corners, areas_so_far = self._triangles
         a, b, c = corners[:, np.searchsorted(areas_so_far, rng.random(count) * areas_so_far[-1])]
@@ -55,7 +59,7 @@ class Placement(checks.Immutable):
 
     @cached_property
     def _triangles(self) -> tuple[Floats, Floats]:
-        tiles = _tiles(self.field.polygon)
+        tiles = _tiles(self.area)
         triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(tiles))
         corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
         return corners.transpose(1, 0, 2), shapely.area(triangles).cumsum()

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.sensing import FULL_TURN
 
 _FARTHEST = 1000 * checks.MAX_METRES
 
@@ -15,22 +16,37 @@ class Layout(NamedTuple):
     """Every sensor of a scenario, in its order: stationary, mobile, then new."""
 
     positions: Floats  # (n_sensors, 2) metres
+    headings: Floats | None = None  # (n_sensors,) degrees clockwise from north, for sectors
 
 
 class Encoding(checks.Immutable):
-    """A solution is ``[x1, y1, x2, y2, ...]`` for the free sensors: mobile, then new.
+    """A solution is ``[x1, y1, x2, y2, ..., h1, h2, ...]``.
+
+    The positions are those of the free sensors: mobile, then new. The headings are those that the
+    optimiser chooses, in sensor order; most scenarios have none.
 
     Attributes:
         n_var: The length of a solution.
+        aimed: The numbers of the sensors whose headings are in a solution.
         kinds: (n_free,) a number for each free sensor. Sensors of one kind can swap places
             without changing anything but movement.
     """
 
-    def __init__(self, stationary: Floats, free_radii: Floats) -> None:
-        self._stationary = stationary
+    def __init__(
+        self, stationary: Floats, free_radii: Floats, headings: Floats | None = None
+    ) -> None:
+        """`headings` has one for every sensor, and NaN where the optimiser chooses."""
+        self._stationary, self._headings = stationary, headings
         self.n_free = len(free_radii)
-        self.n_var = 2 * self.n_free
+        self.aimed = np.flatnonzero(() if headings is None else np.isnan(headings))
+        self.n_var = 2 * self.n_free + len(self.aimed)
         self.kinds: NDArray[np.intp] = np.unique(free_radii, return_inverse=True)[1]
+        if headings is not None:
+            facing = np.nan_to_num(headings[len(stationary) :], nan=-1)
+            pairs = np.column_stack([free_radii, facing])
+            self.kinds = np.unique(pairs, axis=0, return_inverse=True)[1].ravel()
+        # For each entry of a solution, its sensor's number among the free ones; below 0 if none.
+        self.owners = np.append(np.arange(self.n_free).repeat(2), self.aimed - len(stationary))
 
     def rows(self, X: ArrayLike) -> Floats:
         """One solution or several as a checked (n, n_var) array that a kernel can take."""
@@ -64,16 +80,40 @@ class Encoding(checks.Immutable):
                 f"The solution has shape {values.shape}; give [x1, y1, x2, y2, ...], or one "
                 "(x, y) row per sensor."
             )
-        return Layout(np.concatenate([self._stationary, self.points(values.ravel())]))
+        values = values.ravel()
+        positions = np.concatenate([self._stationary, self.points(values)])
+        if self._headings is None:
+            return Layout(positions)
+        headings = self._headings.copy()
+        headings[self.aimed] = self.angles(values) % FULL_TURN
+        return Layout(positions, headings)
 
     def solution(self, layout: Layout) -> Floats:
         """The inverse of `layout`."""
-        return layout.positions[len(self._stationary) :].ravel()
+        angles = () if layout.headings is None else layout.headings[self.aimed]
+        return np.append(layout.positions[len(self._stationary) :], angles)
 
     def points(self, X: Floats) -> Floats:
         """(..., n_free, 2) positions of the free sensors, as a view of `X`, (..., n_var)."""
         return X[..., : 2 * self.n_free].reshape(*X.shape[:-1], self.n_free, 2)
 
+    def angles(self, X: Floats) -> Floats:
+        """(..., len(aimed)) the chosen headings, as a view of `X`, (..., n_var)."""
+        return X[..., 2 * self.n_free :]
+
+    def permuted(self, x: Floats, order: NDArray[np.intp]) -> Floats:
+        """`x` with free sensor i in the place and heading of ``order[i]``, which is of its kind."""
+        out, fixed = x.copy(), len(self._stationary)
+        self.points(out)[:] = self.points(x)[order]
+        if len(self.aimed):
+            sources = np.append(np.arange(fixed), fixed + order)[self.aimed]
+            self.angles(out)[:] = self.angles(x)[self.aimed.searchsorted(sources)]
+        return out
+
     @property
     def _contents(self) -> str:
-        return "an x and a y for each mobile and new sensor"
+        parts = ["an x and a y for each mobile and new sensor"] * bool(
+            self.n_free or not self.n_var
+        )
+        parts += ["a heading for each sensor that has none"] * bool(len(self.aimed))
+        return ", and then ".join(parts)

@@ -1,17 +1,16 @@
 """The area to cover."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
 import numpy as np
 import shapely
-from shapely import MultiPolygon, Polygon
 
 from pymoo_wsn.model import checks
-
-Shape: TypeAlias = Polygon | MultiPolygon
+from pymoo_wsn.model.ground import Ground
+from pymoo_wsn.model.shapes import Shape, polygons_of, valid_shape
 
 _WEIGHTS = (1e-6, 1e6)  # Layers add and subtract, so a wider spread would be lost in rounding.
 
@@ -25,13 +24,32 @@ class Field(checks.Immutable):
             and it is no area to cover, but it does not block sensing.
         preferred: Pairs of (polygon, weight). A square metre there counts `weight` times in
             coverage; where two overlap, the larger weight holds.
+        walls: Shapely lines or polygons, one or a list. They block sight, radio and moves, and
+            may touch or overlap. A polygon is also cut out of the field.
+
+    Attributes:
+        polygon: The area to cover: the outline without its holes and solid walls.
+        walls: A tuple of single lines and polygons, or None.
+        ground: What blocks sight, a hop or a move. Its `outline` is the polygon as it was given.
+
+    Raises:
+        ValueError: If a shape is not valid or has too many vertices, a preferred area lies outside
+            the field, or the walls miss the field or fill it.
+
+    Example:
+        >>> import shapely
+        >>> wsn.Field.rectangle(100, 50, walls=shapely.box(10, 10, 30, 20)).area
+        4800.0
     """
 
     polygon: Shape
     preferred: Sequence[tuple[Shape, float]] = ()
+    _: KW_ONLY
+    walls: Any = None
 
     def __post_init__(self) -> None:
-        polygon = _valid_shape("The field's outline", self.polygon)
+        ground = Ground(valid_shape("The field's outline", self.polygon), self.walls)
+        polygon = ground.area
         if not np.iterable(self.preferred):
             raise ValueError(
                 f"preferred is a {type(self.preferred).__name__}; give a list of "
@@ -42,23 +60,41 @@ class Field(checks.Immutable):
             name = f"preferred[{index}]"
             if not isinstance(entry, tuple | list) or len(entry) != 2:
                 raise ValueError(f"{name} is {entry!r:.60}; give a (polygon, weight) pair.")
-            shape = _valid_shape(name, entry[0])
+            shape = valid_shape(name, entry[0])
             if shape.intersection(polygon).area == 0:
                 raise ValueError(f"{name} lies outside the field; move it inside or remove it.")
             preferred.append((shape, checks.number(f"The weight of {name}", entry[1], *_WEIGHTS)))
-        self._store(polygon=polygon, preferred=tuple(preferred))
+        self._store(polygon=polygon, preferred=tuple(preferred), walls=ground.walls or None)
+        self._store(ground=ground)
 
     @classmethod
     def rectangle(
-        cls, width: float, height: float, preferred: Sequence[tuple[Shape, float]] = ()
+        cls,
+        width: float,
+        height: float,
+        preferred: Sequence[tuple[Shape, float]] = (),
+        *,
+        walls: Any = None,
     ) -> Self:
-        """A rectangle with its corner at the origin."""
+        """A rectangle with its corner at the origin.
+
+        Args:
+            width: Metres along x.
+            height: Metres along y.
+            preferred: As for `Field`.
+            walls: As for `Field`.
+        """
         width, height = checks.positive("width", width), checks.positive("height", height)
-        return cls(shapely.box(0, 0, width, height), preferred)
+        return cls(shapely.box(0, 0, width, height), preferred, walls=walls)
+
+    @cached_property
+    def ground(self) -> Ground:
+        """What blocks sight, a hop or a move."""
+        return Ground(self.polygon, self.walls)
 
     @cached_property
     def area(self) -> float:
-        """Square metres, without the holes."""
+        """Square metres, without the holes and solid walls."""
         return float(self.polygon.area)
 
     @cached_property
@@ -88,35 +124,3 @@ class Field(checks.Immutable):
     def weighted_area(self) -> float:
         """The area with each square metre counted at its weight."""
         return sum(shape.area * weight for shape, weight in self.layers)
-
-
-def polygons_of(geometry: Any) -> MultiPolygon:
-    """The polygons of an overlay's result, without its stray lines and points."""
-    parts = shapely.get_parts(shapely.get_parts(geometry))
-    return MultiPolygon([part for part in parts if isinstance(part, Polygon) and not part.is_empty])
-
-
-def _valid_shape(name: str, shape: Any) -> Shape:
-    if not isinstance(shape, Polygon | MultiPolygon):
-        raise ValueError(
-            f"{name} is a {type(shape).__name__}; give a Shapely Polygon or MultiPolygon, "
-            "such as shapely.Polygon([(0, 0), (9, 0), (0, 9)])."
-        )
-    corners = shapely.get_num_coordinates(shape)
-    if corners > checks.MAX_VERTICES:
-        raise ValueError(
-            f"{name} has {corners:,} vertices, past the limit of {checks.MAX_VERTICES:,}; "
-            "simplify it."
-        )
-    coordinates = shapely.get_coordinates(shape)
-    bad = coordinates[~(np.abs(coordinates) <= checks.MAX_METRES).all(axis=1)]
-    if len(bad):
-        raise ValueError(f"{name} has the corner {tuple(bad[0].tolist())}; give finite metres.")
-    if not shape.is_valid:
-        raise ValueError(
-            f"{name} is not a valid polygon: {shapely.is_valid_reason(shape)}. List its corners in "
-            "order so that it does not cross itself, or repair it with shapely.make_valid."
-        )
-    if shape.area == 0:
-        raise ValueError(f"{name} has no area; give at least three corners that are not in line.")
-    return shapely.force_2d(shape)

@@ -1,5 +1,6 @@
 """A field with its sensors."""
 
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,7 @@ from pymoo_wsn.model.field import Field
 from pymoo_wsn.model.profile import Profile
 from pymoo_wsn.model.radio import Radio
 from pymoo_wsn.model.sensing import SensingModel, require_complete
+from pymoo_wsn.model.shapes import Shape, polygons_of
 
 MAX_DEGREE = 64
 
@@ -22,6 +24,8 @@ MAX_DEGREE = 64
 @dataclass(frozen=True, eq=False, init=False)
 class Scenario(checks.FrozenArrays):
     """A field and its sensors, which are numbered stationary, mobile, then new.
+
+    A sensor that is given in or on a wall is set just outside the nearest face, with a warning.
 
     Args:
         field: The area to cover.
@@ -72,8 +76,8 @@ class Scenario(checks.FrozenArrays):
         self._store(
             field=field,
             sensing=sensing,
-            stationary=checks.points("stationary", stationary),
-            mobile=checks.points("mobile", mobile),
+            stationary=_clear_of_walls(field, "stationary", stationary),
+            mobile=_clear_of_walls(field, "mobile", mobile),
             new=checks.whole("new", new),
             k=checks.whole("k", k, 1, MAX_DEGREE),
             radio=radio,
@@ -100,7 +104,16 @@ class Scenario(checks.FrozenArrays):
     @cached_property
     def encoding(self) -> Encoding:
         """Between a solution and its layout."""
-        return Encoding(self.stationary, self.radii[len(self.stationary) :])
+        free_radii = self.radii[len(self.stationary) :]
+        return Encoding(self.stationary, free_radii, self.sensing.headings(self.n_sensors))
+
+    @cached_property
+    def standing_area(self) -> Shape:
+        """Where a free sensor may stand: in the field, and clear of its walls."""
+        ground = self.field.ground
+        if not ground.walls:
+            return self.field.polygon
+        return polygons_of(ground.without_walls(ground.outline))
 
     @cached_property
     def profile(self) -> Profile:
@@ -144,8 +157,9 @@ class Scenario(checks.FrozenArrays):
         if np.ndim(radius) == 1 and np.size(radius) != count:
             raise ValueError(
                 f"radius has {np.size(radius)} values for {count} sensors; give one number, or one "
-                "a sensor in the order stationary, mobile, new."
+                "for each sensor in the order stationary, mobile, new."
             )
+        self.sensing.headings(count)
 
     def _check_reach(self) -> None:
         if self.max_move is None or len(self.mobile) == 0:
@@ -167,3 +181,18 @@ class Scenario(checks.FrozenArrays):
 def _require(name: str, value: Any, kind: Any, mend: str) -> None:
     if not isinstance(value, kind):
         raise ValueError(f"{name} is a {type(value).__name__}; give {mend}.")
+
+
+def _clear_of_walls(field: Field, name: str, given: ArrayLike | None) -> Floats:
+    points = checks.points(name, given)
+    cleared = field.ground.set_outside(points)
+    if cleared is not points:
+        shifts = np.hypot(*(cleared - points).T)
+        others = np.count_nonzero(shifts) - 1
+        warnings.warn(
+            f"{name}[{shifts.argmax()}] is in or on a wall, and was set {shifts.max():.3g} m away, "
+            "just outside the nearest face."
+            + (f" So were {others} more, by no more than that." if others else ""),
+            stacklevel=3,
+        )
+    return cleared

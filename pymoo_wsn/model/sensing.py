@@ -11,6 +11,8 @@ from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.profile import Profile, tabulate
 
+FULL_TURN = 360.0  # degrees
+
 _SMALLEST_RADIUS = 1e-9
 
 
@@ -42,7 +44,8 @@ class SensingModel(checks.FrozenArrays):
     threshold: float | None = 0.9
 
     is_binary: ClassVar[bool] = False  # A point in the footprint is detected, and no other.
-    is_round: ClassVar[bool] = True
+    is_round: ClassVar[bool] = True  # Its distance is the Euclidean one.
+    is_directional: ClassVar[bool] = False  # Each sensor has a heading.
 
     def __init__(self, radius: ArrayLike, threshold: float | None = 0.9) -> None:
         self._store(radius=radius, threshold=threshold)
@@ -81,6 +84,15 @@ class SensingModel(checks.FrozenArrays):
         names = inspect.signature(type(self)).parameters
         return {name: vars(self)[name] for name in names if name != "radius" and name in vars(self)}
 
+    @property
+    def field_of_view(self) -> float:
+        """The degrees around its heading within which a sensor detects."""
+        return FULL_TURN
+
+    def headings(self, count: int) -> Floats | None:
+        """(count,) degrees, NaN where the optimiser chooses; None for a model without any."""
+        return None
+
     def describe(self) -> str:
         """Such as "disc radius 5 to 8 m", with the parameters that a reader needs."""
         low, high = np.min(self.radius), np.max(self.radius)
@@ -97,6 +109,10 @@ class SensingModel(checks.FrozenArrays):
     def band(self, radii: Floats) -> tuple[Floats, Floats]:
         """For each radius, the distance up to which the chance is constant, and the reach."""
         return np.zeros_like(radii), radii
+
+    def reaches(self, radii: Floats) -> Floats:
+        """For each radius, the distance to the farthest point that may be detected."""
+        return self.band(radii)[1]
 
     def profile(self, radii: Floats) -> Profile:
         """The chance of detection by distance, as tables, for sensors with these radii."""
@@ -120,7 +136,7 @@ class SensingModel(checks.FrozenArrays):
         return np.hypot(dx, dy)
 
     def footprint(self, radius: float, segments: int = 32) -> shapely.Polygon:
-        """The outline of a sensor at the origin, with `segments` to a quarter circle."""
+        """The outline of a sensor at the origin that faces north; a quarter turn has `segments`."""
         return shapely.Point(0, 0).buffer(radius, quad_segs=segments)
 
     def footprint_areas(self, radii: Floats) -> Floats:

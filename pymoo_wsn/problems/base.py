@@ -15,6 +15,7 @@ from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.demand_points import DemandPoints
 from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.sensing import FULL_TURN
 from pymoo_wsn.terms.base import Limit
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class SensorProblem(Problem):
-    """`X` is ``[x1, y1, x2, y2, ...]``: the mobile sensors, then the new ones.
+    """`X` is ``[x1, y1, x2, y2, ...]``: the mobile sensors, the new ones, then any headings.
 
     Attributes:
         objectives: The names of the columns of `F`.
@@ -53,7 +54,7 @@ class SensorProblem(Problem):
         self.placement = Placement(scenario)
         mobile, reach = scenario.mobile, self.placement.reach
         applies = {
-            "field": not scenario.field.is_rectangle,
+            "field": not self.placement.is_box,
             "max_move": len(mobile) > 0 and reach < math.inf,
         }
         self.constraints = (*(name for name in applies if applies[name]), *constraints)
@@ -66,14 +67,15 @@ class SensorProblem(Problem):
             n_var=self.encoding.n_var,
             n_obj=len(objectives),
             n_ieq_constr=len(self.constraints),
-            xl=low.ravel(),
-            xu=np.maximum(low, high).ravel(),
+            xl=np.append(low, np.zeros(len(self.encoding.aimed))),
+            xu=np.append(np.maximum(low, high), np.full(len(self.encoding.aimed), FULL_TURN)),
             vtype=float,
         )
 
     @property
     def start(self) -> Floats:
-        """The start layout as a feasible solution; new sensors share one point in the field."""
+        """The start layout as a feasible solution. New sensors share one point in the field, and
+        free headings are 0."""
         return self._start.copy()
 
     def repair(self, X: ArrayLike) -> Floats:
@@ -143,14 +145,15 @@ class SensorProblem(Problem):
 
     @cached_property
     def _start(self) -> Floats:
-        inside = self.scenario.field.polygon.representative_point().coords[0]
-        return self.repair(np.append(self.scenario.mobile, np.tile(inside, self.scenario.new)))
+        inside = self.placement.area.representative_point().coords[0]
+        points = np.append(self.scenario.mobile, np.tile(inside, self.scenario.new))
+        return self.repair(np.append(points, np.zeros(len(self.encoding.aimed))))
 
 
 def require_free_sensors(scenario: Scenario) -> None:
     if not isinstance(scenario, Scenario):
         raise ValueError(f"scenario is a {type(scenario).__name__}; give a pymoo_wsn.Scenario.")
-    if scenario.n_free == 0:
+    if scenario.encoding.n_var == 0:
         raise ValueError(
             "Every sensor is stationary, so there is nothing to optimise; give mobile or new ones."
         )

@@ -30,9 +30,10 @@ class DeploymentProblem(SensorProblem):
     """Where the mobile and new sensors of a scenario should go, as a pymoo problem.
 
     A solution is ``[x1, y1, x2, y2, ...]`` in metres: the mobile sensors, then the new ones.
+    The headings that a `Sector` leaves free follow, in degrees.
 
     Args:
-        scenario: The field and its sensors, of which at least one is mobile or new.
+        scenario: The field and its sensors, of which at least one can be moved or aimed.
         objectives: Any of "coverage", "movement", "energy" and your own `Objective`s. The default
             is each built-in one that the scenario supports. `F` holds ``1 - coverage``, and the
             others divided by their `scales`.

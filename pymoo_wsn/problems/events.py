@@ -206,6 +206,11 @@ def _check(scenario: Scenario, n_events: int) -> None:
         raise ValueError("There are no events; give at least one (x, y).")
     if not scenario.sensing.is_binary:
         raise ValueError("An event is detected or not; give Disc or Square sensing for events.")
+    if scenario.sensing.is_directional or not scenario.field.ground.is_open:
+        raise ValueError(
+            "Events are detected by distance alone, so they take no sectors and no walls; leave "
+            "those out, or cover the area with a DeploymentProblem."
+        )
     if scenario.new:
         raise ValueError(
             "Events are served by mobile sensors, and new sensors have no start to be sent from; "

@@ -30,6 +30,10 @@ class Disc(SensingModel):
     is_binary = True
 
     def exact_coverage(self, scenario: Scenario) -> Any:
-        from pymoo_wsn.metrics.exact import ExactCoverage
+        if scenario.field.ground.is_open:
+            from pymoo_wsn.metrics.exact import ExactCoverage
 
-        return ExactCoverage(scenario)
+            return ExactCoverage(scenario)
+        from pymoo_wsn.metrics.sight import SightCoverage
+
+        return SightCoverage(scenario)

@@ -22,6 +22,7 @@ _THRESHOLD = "SHARE The chance of detection that covers a point, or none for the
 _ENTRIES = {
     "disc": _Entry("Disc"),
     "square": _Entry("Square"),
+    "sector": _Entry("Sector", {"angle": "DEGREES The full width of the field of view."}),
     "probabilistic": _Entry(
         "Probabilistic",
         {"uncertainty": "METRES Half the width of the fading band.", "threshold": _THRESHOLD},

@@ -14,7 +14,7 @@ from pymoo_wsn.model.sensing import SensingModel
 
 @dataclass(frozen=True, eq=False)
 class Square(SensingModel):
-    """Detects everything in an axis-parallel square. Its coverage is exact, with no raster.
+    """Detects everything in an axis-parallel square. Without walls, its coverage is exact.
 
     Args:
         radius: Half the square's side, in metres. Give one number, or one for each sensor in the
@@ -37,6 +37,9 @@ class Square(SensingModel):
     def distance(self, dx: Floats, dy: Floats) -> Floats:
         return np.maximum(np.abs(dx), np.abs(dy))
 
+    def reaches(self, radii: Floats) -> Floats:
+        return np.sqrt(2) * radii
+
     def footprint(self, radius: float, segments: int = 32) -> shapely.Polygon:
         return shapely.box(-radius, -radius, radius, radius)
 
@@ -46,4 +49,4 @@ class Square(SensingModel):
     def exact_coverage(self, scenario: Scenario) -> Any:
         from pymoo_wsn.metrics.squares import SquareCoverage
 
-        return SquareCoverage(scenario)
+        return SquareCoverage(scenario) if scenario.field.ground.is_open else None

@@ -10,7 +10,6 @@ from pymoo_wsn.algorithms.front_tracer.landscape import Landscape, Sample
 from pymoo_wsn.algorithms.front_tracer.ledger import Ledger
 from pymoo_wsn.algorithms.front_tracer.scalarisation import Scalarisation
 from pymoo_wsn.kernels import lbfgs
-from pymoo_wsn.kernels.placement import repair_rows
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.operators.matching import Matcher
 from pymoo_wsn.problems.deployment import DeploymentProblem
@@ -100,9 +99,7 @@ class Descent:
         return before - goal.merit(at) >= tolerance * (before - self.landscape.floor(goal.weights))
 
     def allowed(self, x: Floats, goal: Scalarisation) -> Floats:
-        placement = self.problem.placement
-        reach = min(goal.reach, placement.reach)
-        return repair_rows(placement.region, placement.homes, reach, x[None])[0]
+        return self.problem.placement.repair(x[None], goal.reach)[0]
 
     def matched(self, x: Floats) -> Floats:
         return self.matcher(x) if self.matcher else x

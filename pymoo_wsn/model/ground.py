@@ -1,0 +1,156 @@
+"""What blocks sight, a hop or a move."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely import LineString, MultiLineString, MultiPolygon, Polygon
+
+from pymoo_wsn.model import checks
+from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.shapes import Shape, polygons_of, valid_coordinates, valid_shape
+
+MAX_WALL_VERTICES = 200_000
+
+_CLEARANCE = 1e-3  # metres between a sensor and a wall
+_CLEARANCE_SHARE = 1e-5  # of the site's diagonal, where that is less
+_TOUCHING = 0.01  # of the clearance: a point this near a wall is on it
+_MITRE = 2  # times the clearance: the farthest that a sharp corner keeps sensors away
+_INSIDE_FIRST = 3  # times the clearance: what a place inside the field may be farther away
+_EMPTY = 1e-12  # of the outline's area
+
+
+class Ground(checks.Immutable):
+    """The walls of a site.
+
+    Attributes:
+        walls: Each wall as it was given: a LineString or a Polygon. They may touch and overlap.
+        clearance: The metres that a free sensor keeps from every wall.
+    """
+
+    def __init__(self, outline: Shape, walls: Any = None) -> None:
+        self.outline, self.walls = outline, _checked_walls(walls)
+        left, bottom, right, top = outline.bounds
+        self.diagonal = math.hypot(right - left, top - bottom)
+        rounding = 1e3 * math.ulp(max(map(abs, outline.bounds)))
+        self.clearance = max(min(_CLEARANCE, _CLEARANCE_SHARE * self.diagonal), rounding)
+        if self.walls:
+            self._check_place()
+
+    @property
+    def is_open(self) -> bool:
+        """Whether nothing blocks sight or a hop."""
+        return not self.walls
+
+    @cached_property
+    def solid(self) -> MultiPolygon:
+        """The polygons among the walls, merged."""
+        return polygons_of(shapely.union_all([w for w in self.walls if isinstance(w, Polygon)]))
+
+    @cached_property
+    def lines(self) -> MultiLineString:
+        """The walls that have no thickness."""
+        return MultiLineString([wall for wall in self.walls if isinstance(wall, LineString)])
+
+    @cached_property
+    def area(self) -> Shape:
+        """The outline without the solid walls."""
+        return self.outline if self.solid.is_empty else _simplest(self.outline - self.solid)
+
+    def thickened(self, metres: float) -> MultiPolygon:
+        """The walls, each grown by `metres` with its corners kept sharp."""
+        parts = np.append(shapely.get_parts(self.solid), shapely.get_parts(self.lines))
+        style = {"cap_style": "square", "join_style": "mitre", "mitre_limit": _MITRE}
+        return polygons_of(shapely.union_all(shapely.buffer(parts, metres, **style)))
+
+    def without_walls(self, shape: Any) -> Any:
+        """The part of `shape` that keeps the clearance from every wall."""
+        return shape - self._keep_out if self.walls else shape
+
+    def set_outside(self, points: Floats) -> Floats:
+        """(n, 2) `points`, with each that is in or on a wall just outside the nearest face."""
+        if not self.walls or not len(points):
+            return points
+        spots = shapely.points(points)
+        near = _TOUCHING * self.clearance
+        stuck = np.unique(shapely.STRtree(self.walls).query(spots, "dwithin", near)[0])
+        if not len(stuck):
+            return points
+        # A wall along the field's edge has two nearest faces, and the inner one is meant.
+        anywhere, inside = (
+            shapely.shortest_line(spots[stuck], target)
+            for target in (self._keep_out.boundary, self.without_walls(self.outline))
+        )
+        extra = shapely.length(inside) - shapely.length(anywhere)
+        ways = np.where(extra < _INSIDE_FIRST * self.clearance, inside, anywhere)
+        moved = points.copy()
+        moved[stuck] = shapely.get_coordinates(ways)[1::2]
+        moved.flags.writeable = False
+        return moved
+
+    @cached_property
+    def _keep_out(self) -> MultiPolygon:
+        return self.thickened(self.clearance)
+
+    def _check_place(self) -> None:
+        if not shapely.dwithin(np.array(self.walls), self.outline, self.clearance).any():
+            found, wanted = (
+                ", ".join(f"{value:.6g}" for value in bounds)
+                for bounds in (shapely.total_bounds(self.walls), self.outline.bounds)
+            )
+            raise ValueError(
+                f"The walls, within ({found}), all miss the field, within ({wanted}); give both "
+                "in the same coordinates and units."
+            )
+        if self.without_walls(self.outline).area <= _EMPTY * self.outline.area:
+            raise ValueError(
+                "The walls fill the whole field, since a polygon is a solid wall; leave the "
+                "outline and the rooms out of the walls, or give their edges as lines."
+            )
+
+
+def _simplest(geometry: Any) -> Shape:
+    parts = polygons_of(geometry)
+    return parts.geoms[0] if len(parts.geoms) == 1 else parts
+
+
+def _checked_walls(given: Any) -> tuple[LineString | Polygon, ...]:
+    if given is None:
+        return ()
+    is_list = np.iterable(given) and not isinstance(given, str)
+    entries = list(given) if is_list else [given]
+    names = [f"walls[{index}]" for index in range(len(entries))] if is_list else ["walls"]
+    for name, entry in zip(names, entries, strict=True):
+        if not isinstance(entry, shapely.Geometry):
+            raise _not_a_wall(name, entry)
+    corners = int(shapely.get_num_coordinates(entries).sum())
+    if corners > MAX_WALL_VERTICES:
+        raise ValueError(
+            f"The walls have {corners:,} vertices, past the limit of {MAX_WALL_VERTICES:,}; "
+            "simplify them, or leave out those far from the field."
+        )
+    return tuple(wall for pair in zip(names, entries, strict=True) for wall in _parts(*pair))
+
+
+def _parts(name: str, geometry: Any) -> list[LineString | Polygon]:
+    if geometry.is_empty:
+        return []
+    if hasattr(geometry, "geoms"):
+        return [wall for part in geometry.geoms for wall in _parts(name, part)]
+    if isinstance(geometry, Polygon):
+        return [valid_shape(name, geometry)]
+    if not isinstance(geometry, LineString):
+        raise _not_a_wall(name, geometry)
+    line = LineString(valid_coordinates(name, geometry))
+    if line.length == 0:
+        raise ValueError(f"{name} has no length; give two different points, or remove it.")
+    return [line]
+
+
+def _not_a_wall(name: str, value: Any) -> ValueError:
+    return ValueError(
+        f"{name} is a {type(value).__name__}; give Shapely lines or polygons, such as "
+        "shapely.LineString([(0, 0), (9, 0)])."
+    )
