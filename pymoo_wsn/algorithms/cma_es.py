@@ -52,6 +52,8 @@ class CMAES(WeightedAlgorithm):
     problem_type = SensorProblem
     max_warm_layouts = math.inf
 
+    turns_sensors = True
+
     def __init__(
         self,
         sigma: float = 0.25,
@@ -79,6 +81,8 @@ class CMAES(WeightedAlgorithm):
         matches = matches_by_default(problem) if self.match is None else self.match
         self._matcher = Matcher(problem, EXACT_UP_TO) if matches else None
         self._radius = float(problem.scenario.radii.mean())
+        self._units = np.full(problem.n_var, self._radius)
+        problem.encoding.angles(self._units)[:] = math.degrees(1)  # A turn moves the rim as far.
         self._evaluate(first_population(problem, 1, self.random_state, self._warm_layouts(1)))
         self._restart()
 
@@ -99,9 +103,10 @@ class CMAES(WeightedAlgorithm):
 
     def _step(self) -> None:
         offsets = self._strategy.ask()
-        wanted = self._origin + self._radius * np.array(offsets)
+        wanted = self._origin + self._units * np.array(offsets)
         X = self.problem.repair(wanted)
-        repairs = np.square((wanted - X) / self._radius).mean(axis=1)
+        misses = self.problem.encoding.points(wanted - X) / self._radius
+        repairs = np.square(misses).sum(axis=(1, 2)) / self.problem.n_var
         if self._matcher:
             X = np.array([self._matcher(x) for x in X])
         is_whole = self._remaining >= len(X)

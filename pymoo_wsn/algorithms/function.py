@@ -60,6 +60,8 @@ class FunctionAlgorithm(WeightedAlgorithm):
     problem_type = SensorProblem
     no_warm_start = "the optimizer chooses its own start; give the layouts to it."
 
+    turns_sensors = True
+
     def __init__(
         self,
         optimizer: Optimizer,

@@ -8,6 +8,7 @@ import numpy as np
 from pymoo.algorithms.moo import nsga2
 from pymoo.core.population import Population
 
+from pymoo_wsn.algorithms.core.base import require_fixed_headings
 from pymoo_wsn.algorithms.core.budget import limits_of
 from pymoo_wsn.algorithms.core.genetic import Baseline
 from pymoo_wsn.algorithms.lloyd import Lloyd
@@ -59,6 +60,7 @@ class SeededNSGA2(Baseline, nsga2.NSGA2):
             raise ValueError(
                 f"SeededNSGA2 solves DeploymentProblem, not {type(problem).__name__}; use 'nsga2'."
             )
+        require_fixed_headings(type(self).__name__, problem)
         super()._setup(problem, **kwargs)
 
     def _initialize_infill(self) -> Population:

@@ -53,6 +53,8 @@ class WeightSweep(ArchiveAlgorithm):
 
     problem_type = SensorProblem
 
+    turns_sensors = True  # Its copies say whether they do.
+
     def __init__(
         self,
         algorithm: Algorithm | str | Mapping[str, Any] = "bvfpso",

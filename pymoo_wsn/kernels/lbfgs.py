@@ -1,4 +1,4 @@
-"""Projected L-BFGS for sensor positions, one evaluation at a time.
+"""Projected L-BFGS for sensors' positions and headings, one evaluation at a time.
 
 The caller scores each trial and hands it back, so it can count, record and stop as it likes.
 """
@@ -40,6 +40,11 @@ def new_search(n: int, stride: float) -> Search:
     return Search(np.zeros((5, n)), pairs[0], pairs[1], np.empty((2, _MEMORY)), numbers, stride)
 
 
+def best_point(search: Search) -> Floats:
+    """The last trial that was accepted."""
+    return search.vectors[_X]
+
+
 def rebase(search: Search) -> None:
     """Accept the next trial whatever its value, since the function has changed."""
     search.numbers[_VALUE] = np.inf
@@ -52,7 +57,7 @@ def _dot(a: Floats, b: Floats) -> float:
     for i in range(len(a) // 2):
         even += a[2 * i] * b[2 * i]
         odd += a[2 * i + 1] * b[2 * i + 1]
-    return even + odd
+    return even + odd + (a[-1] * b[-1] if len(a) & 1 else 0.0)
 
 
 @inner
@@ -67,7 +72,9 @@ def _along_edges(
 ) -> None:
     """Split the gradient into what a sensor can follow, and what an edge or its reach blocks."""
     free, blocked, probe = search.vectors[_NEW], search.vectors[_NORMAL], _PROBE * search.stride
-    for i in range(len(x) // 2):
+    for at in range(2 * region.sensors, len(x)):
+        free[at] = gradient[at]
+    for i in range(region.sensors):
         gx, gy = gradient[2 * i], gradient[2 * i + 1]
         if gx != 0 or gy != 0:
             scale = probe / math.sqrt(gx * gx + gy * gy)
@@ -98,7 +105,7 @@ def _remember(search: Search, x: Floats) -> None:
 
 
 @inner
-def _choose_direction(search: Search) -> bool:
+def _choose_direction(search: Search, sensors: int) -> bool:
     """The two-loop recursion, kept along edges and within the stride. False if it leads uphill."""
     numbers, products = search.numbers, search.products
     gradient, direction = search.vectors[_GRADIENT], search.vectors[_DIRECTION]
@@ -119,7 +126,9 @@ def _choose_direction(search: Search) -> bool:
         slot = pair % _MEMORY
         back = _dot(search.changes[slot], direction) / products[_CURVATURE, slot]
         _add(direction, products[_ALPHA, slot] - back, search.steps[slot])
-    for i in range(len(direction) // 2):
+    for at in range(2 * sensors, len(direction)):
+        direction[at] = min(max(direction[at], -search.stride), search.stride)
+    for i in range(sensors):
         dx, dy = direction[2 * i], direction[2 * i + 1]
         nx, ny = search.vectors[_NORMAL, 2 * i], search.vectors[_NORMAL, 2 * i + 1]
         if nx != 0 or ny != 0:
@@ -154,9 +163,9 @@ def advance(
         for i in range(len(x)):
             vectors[_X, i], vectors[_GRADIENT, i] = x[i], vectors[_NEW, i]
         numbers[_VALUE], numbers[_STEP], numbers[_MISSES] = value, 1.0, 0
-        if not _choose_direction(search):
+        if not _choose_direction(search, region.sensors):
             numbers[_PAIRS] = 0
-            if not _choose_direction(search):
+            if not _choose_direction(search, region.sensors):
                 return True, x
     else:
         numbers[_MISSES] += 1
@@ -169,9 +178,11 @@ def advance(
         if numbers[_MISSES] == _MISSES_TO_FORGET and numbers[_PAIRS] > 0:
             # The memory misleads at a kink.
             numbers[_PAIRS], numbers[_STEP] = 0, _STEP_AFTER_FORGETTING
-            _choose_direction(search)
+            _choose_direction(search, region.sensors)
     trial, step = np.empty(len(x)), numbers[_STEP]
-    for i in range(len(x) // 2):
+    for at in range(2 * region.sensors, len(x)):
+        trial[at] = vectors[_X, at] + step * vectors[_DIRECTION, at]
+    for i in range(region.sensors):
         px = vectors[_X, 2 * i] + step * vectors[_DIRECTION, 2 * i]
         py = vectors[_X, 2 * i + 1] + step * vectors[_DIRECTION, 2 * i + 1]
         trial[2 * i], trial[2 * i + 1] = allowed_for(region, homes, reach, i, px, py)

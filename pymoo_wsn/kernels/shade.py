@@ -1,9 +1,10 @@
-"""Detection on a raster, where a sensor detects only the cells that it has a clear line to."""
+"""Which cells, or sampled points, a sensor has a clear line to."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from pymoo_wsn.kernels.basics import Floats, Ints
-from pymoo_wsn.kernels.columns import X, Y
+from pymoo_wsn.kernels.basics import FULL_TURN, Floats, Ints
+from pymoo_wsn.kernels.columns import RADIUS, X, Y
 from pymoo_wsn.kernels.detection import Detection, between, row_chances
 from pymoo_wsn.kernels.jit import kernel
 from pymoo_wsn.kernels.visibility import PIECE_COLUMNS, Walls, look_around, new_sweep, sees
@@ -45,3 +46,35 @@ def add_seen(
                     lower = planes[plane - 1, row, column]
                     planes[plane, row, column] += chance * (lower - planes[plane, row, column])
                 planes[0, row, column] *= 1 - chance
+
+
+@kernel
+def seen_targets(
+    walls: Walls, numbers: Ints, spacing: float, targets: Floats, discs: Floats
+) -> tuple[Ints, NDArray[np.uint32]]:
+    """For each of the (n, 3) `discs`, the `targets` that it sees, as the rows of a sparse matrix.
+
+    `numbers` (rows, columns) names the target in each cell from the walls' origin, or is -1.
+    """
+    sweep, most = new_sweep(walls), 0
+    pieces, zero = np.empty((2 * len(walls.faces.edges) + 5, PIECE_COLUMNS)), np.int64(0)
+    for i in range(len(discs)):
+        most += min(int(2 * discs[i, RADIUS] / spacing + 3) ** 2, len(targets) + 1)
+    starts, seen = np.zeros(len(discs) + 1, np.int64), np.empty(most, np.uint32)
+    for i in range(len(discs)):
+        x, y, radius, count = discs[i, X], discs[i, Y], discs[i, RADIUS], starts[i]
+        stop, _, _ = look_around(
+            walls, sweep, (x, y, radius, 0.0, FULL_TURN), zero + 1, pieces, zero
+        )
+        bottom, top = between(y / spacing - 0.5, radius / spacing + 0.5, numbers.shape[0])
+        first, last = between(x / spacing - 0.5, radius / spacing + 0.5, numbers.shape[1])
+        for row in range(bottom, top):
+            for column in range(first, last):
+                target = numbers[row, column]
+                if target >= 0:
+                    dx, dy = targets[target, X] - x, targets[target, Y] - y
+                    if dx * dx + dy * dy <= radius * radius:
+                        seen[count] = target
+                        count += sees(pieces, zero, stop, dx, dy)
+        starts[i + 1] = count
+    return starts, seen[: starts[-1]]

@@ -1,6 +1,7 @@
 """What every coverage metric offers."""
 
 from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,9 @@ from pymoo_wsn.metrics.arrays import rows_of, sensors_of
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
+
+if TYPE_CHECKING:
+    from pymoo_wsn.metrics.targets import Targets
 
 ROUNDING = 1e-12  # A field covered but for this share is covered.
 
@@ -40,6 +44,10 @@ class Coverage(checks.Immutable, ABC):
     def with_gradient(self, x: Floats) -> tuple[float, Floats]:
         """The coverage of one solution, and its gradient by `x`. Only an exact metric has it."""
         raise NotImplementedError
+
+    def targets(self, rng: np.random.Generator) -> "Targets | None":
+        """Points that stand for this coverage, where a descent alone would be trapped."""
+        return None
 
     @abstractmethod
     def _totals(self, rows: Floats) -> Floats:

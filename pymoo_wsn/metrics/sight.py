@@ -6,6 +6,7 @@ from pymoo_wsn.kernels.basics import Sensors
 from pymoo_wsn.kernels.sight import HEADING, Site, seen_areas
 from pymoo_wsn.metrics.arrays import sensors_of
 from pymoo_wsn.metrics.base import Coverage
+from pymoo_wsn.metrics.targets import SightTargets, Targets
 from pymoo_wsn.metrics.walls import Sightlines
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
@@ -41,6 +42,9 @@ class SightCoverage(Coverage):
         moves = gradient[len(self.sensors.fixed) :, :HEADING]
         slopes = np.append(moves, gradient[self._encoding.aimed, HEADING]) / self.whole
         return 1.0 if areas[0] > self._full else max(areas[0] / self.whole, 0.0), slopes
+
+    def targets(self, rng: np.random.Generator) -> Targets:
+        return SightTargets(self.sightlines, self.sensors.radii, rng)
 
     def _totals(self, rows: Floats) -> Floats:
         areas = self._areas(self.sensors, rows, self._headings_of(rows))[0]

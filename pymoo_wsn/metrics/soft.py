@@ -32,6 +32,9 @@ class SoftCoverage(checks.Immutable):
         total, gradient = soft_coverage(self.grid, self.sensors, self.low, self.high, x)
         return total / self.whole, gradient / self.whole
 
+    def targets(self, rng: np.random.Generator) -> None:
+        """On open ground a descent can go anywhere."""
+
 
 def _ramp(profile: Profile, threshold: float, spacing: float) -> tuple[float, float]:
     """The miss chances half a cell to either side of where the last sensor meets the threshold."""

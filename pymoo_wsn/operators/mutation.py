@@ -16,7 +16,8 @@ class OneSensorMutation(Mutation):
     """Moves one sensor of each layout: a step near by, a jump, or a retreat towards its start.
 
     A step is Gaussian, its scale log-uniform from 0.1 to 1.5 sensing radii. The result keeps to
-    the problem's bounds; `DeploymentRepair` does the rest.
+    the problem's bounds; `DeploymentRepair` does the rest. A sensor whose heading is free turns
+    too, or in place of moving, and 359 degrees lies next to 0.
 
     Args:
         prob: The share of layouts that are mutated.
@@ -46,14 +47,42 @@ class OneSensorMutation(Mutation):
         random_state: np.random.Generator,
         **kwargs: Any,
     ) -> Floats:
-        scenario, rng, n = problem.scenario, random_state, len(X)
-        mutants = np.array(X, dtype=float)
-        layouts = problem.encoding.points(mutants)
+        X, rng, encoding = np.array(X, dtype=float), random_state, problem.encoding
+        if not len(encoding.aimed):
+            self._move(problem, X, rng)
+            return np.clip(X, problem.xl, problem.xu)
+        # Each heading is turned on its own as often as each sensor is moved.
+        moves = rng.random(len(X)) * (encoding.n_free + len(encoding.aimed)) < encoding.n_free
+        turned, anew = (
+            rng.integers(len(encoding.aimed), size=len(X)),
+            rng.random(len(X)) < self.jump,
+        )
+        turns = ~moves
+        if moves.any():
+            moved = X[moves]
+            sensors, anew[moves] = self._move(problem, moved, rng)
+            X[moves] = moved
+            numbers = len(problem.scenario.stationary) + sensors
+            turned[moves] = encoding.aimed.searchsorted(numbers).clip(max=len(encoding.aimed) - 1)
+            is_aimed = encoding.aimed[turned[moves]] == numbers
+            turns[moves] = is_aimed & (anew[moves] | (rng.random(len(moved)) < TURNS_TOO))
+        steps = np.degrees(_scales(len(X), rng)) * rng.standard_normal(len(X))
+        steps[anew] = rng.uniform(0, FULL_TURN, anew.sum())
+        angles = encoding.angles(X)
+        angles[turns, turned[turns]] += steps[turns]
+        angles %= FULL_TURN
+        return np.clip(X, problem.xl, problem.xu)
+
+    def _move(
+        self, problem: SensorProblem, X: Floats, rng: np.random.Generator
+    ) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+        """Move one sensor in each row of `X`. Returns which one, and whether it jumped."""
+        scenario, n, layouts = problem.scenario, len(X), problem.encoding.points(X)
         sensor = rng.integers(scenario.n_free, size=n)
         here = layouts[np.arange(n), sensor]
 
         radius = scenario.radii[len(scenario.stationary) + sensor]
-        scale = radius * SHORTEST * (LONGEST / SHORTEST) ** rng.random(n)
+        scale = radius * _scales(n, rng)
         there = here + scale[:, None] * rng.standard_normal((n, 2))
 
         kind = rng.random(n)

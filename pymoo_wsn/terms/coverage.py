@@ -1,16 +1,21 @@
 """The objective "coverage"."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pymoo_wsn.metrics.base import Coverage
 from pymoo_wsn.metrics.coverage import coverage_metric, reference_metric, surrogate_metric
+from pymoo_wsn.metrics.soft import SoftCoverage
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.terms.base import BuiltIn, Options, Smooth
+
+if TYPE_CHECKING:
+    from pymoo_wsn.metrics.targets import Targets
 
 
 class CoverageTerm(BuiltIn):
@@ -33,13 +38,20 @@ class CoverageTerm(BuiltIn):
         return (self.reference if exact else self.metric).values(rows)
 
     def smooth(self) -> Smooth:
-        return _SmoothCoverage(self.metric)
+        return _SmoothCoverage(self._surrogate, self.metric.is_exact)
+
+    def targets(self, rng: np.random.Generator) -> "Targets | None":
+        """Points that stand for the coverage, where a descent alone would be trapped."""
+        return self._surrogate.targets(rng)
+
+    @cached_property
+    def _surrogate(self) -> Coverage | SoftCoverage:
+        return self.metric if self.metric.is_exact else surrogate_metric(self.scenario)
 
 
 class _SmoothCoverage(checks.Immutable, Smooth):
-    def __init__(self, metric: Coverage) -> None:
-        self.is_exact = metric.is_exact
-        self._metric = metric if metric.is_exact else surrogate_metric(metric.scenario)
+    def __init__(self, metric: Coverage | SoftCoverage, is_exact: bool) -> None:
+        self._metric, self.is_exact = metric, is_exact
 
     def sample(self, x: Floats, gradient: Floats) -> tuple[float, float]:
         covered, slopes = self._metric.with_gradient(x)

@@ -48,6 +48,7 @@ class ArchiveAlgorithm(Algorithm):
     """
 
     problem_type: ClassVar[type[SensorProblem]] = DeploymentProblem
+    turns_sensors: ClassVar[bool] = False  # Whether it chooses headings as well as positions.
     # Why `sampling` has no meaning here, and what to do instead; for the message that refuses it.
     no_warm_start: ClassVar[str | None] = None
     # How many layouts `_warm_layouts` accepts from the attribute `sampling`: none, one or any.
@@ -79,6 +80,8 @@ class ArchiveAlgorithm(Algorithm):
                 f"{type(self).__name__} solves {self.problem_type.__name__}, not "
                 f"{type(problem).__name__}; {mend}."
             )
+        if not self.turns_sensors:
+            require_fixed_headings(type(self).__name__, problem)
 
     def _default_termination(self) -> Termination:
         raise NotImplementedError
@@ -283,3 +286,12 @@ class ArchiveAlgorithm(Algorithm):
         for individual in population:
             individual.evaluated.update(("F", "G", "H"))
         return population
+
+
+def require_fixed_headings(name: str, problem: SensorProblem) -> None:
+    """Refuse free headings on behalf of the algorithm `name`, which only places sensors."""
+    if count := len(problem.encoding.aimed):
+        raise ValueError(
+            f"{name} places sensors but cannot aim them, and {count} headings are free; use "
+            "'front-tracer' or 'nsga2', or give every sensor a heading."
+        )

@@ -8,8 +8,9 @@ from pymoo_wsn.algorithms.core.base import Scores
 from pymoo_wsn.algorithms.front_tracer.constraints import Constraints, length
 from pymoo_wsn.algorithms.front_tracer.landscape import Landscape, Sample
 from pymoo_wsn.algorithms.front_tracer.ledger import Ledger
+from pymoo_wsn.algorithms.front_tracer.poses import PoseSearch
 from pymoo_wsn.algorithms.front_tracer.scalarisation import Scalarisation
-from pymoo_wsn.kernels import lbfgs
+from pymoo_wsn.algorithms.front_tracer.stepper import Stepper
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.operators.matching import Matcher
 from pymoo_wsn.problems.deployment import DeploymentProblem
@@ -30,7 +31,8 @@ class Descent:
     """One generation's work. It counts every sample, and offers its steps to the front.
 
     Attributes:
-        matcher: Deals out targets to starts; None where that makes no difference.
+        matcher: Assigns targets to starts; None where that makes no difference.
+        poses: Makes the jumps that a descent cannot; None on open ground.
     """
 
     def __init__(
@@ -38,11 +40,12 @@ class Descent:
         problem: DeploymentProblem,
         landscape: Landscape,
         matcher: Matcher | None,
+        poses: PoseSearch | None,
         ledger: Ledger,
         rng: np.random.Generator,
     ) -> None:
         self.problem, self.landscape, self.matcher = problem, landscape, matcher
-        self.ledger, self.rng = ledger, rng
+        self.poses, self.ledger, self.rng = poses, ledger, rng
         self._constraints = Constraints(landscape)
         self._trail: list[tuple[Floats, list[float]]] = []  # layouts, and their costs
 
@@ -120,9 +123,8 @@ class Descent:
         self.ledger.spend(0 if self.landscape.is_exact or not self._trail else _RESERVE)
 
     def _descend(self, at: Sample, goal: Scalarisation, tolerance: float, rival: float) -> Sample:
-        placement, landscape = self.problem.placement, self.landscape
-        where = placement.region, placement.homes, min(goal.reach, placement.reach)
-        search = lbfgs.new_search(len(at.x), landscape.radius)
+        landscape = self.landscape
+        stepper = Stepper(self.problem, goal.reach, landscape.radius)
         trial, floor, revision = at, 0.0, landscape.revision
         merits: list[float] = []
         for _ in range(_MOST_STEPS):
@@ -139,10 +141,10 @@ class Descent:
                     if goal.merit(trial) >= merits[-1]:
                         self._keep(trial)
                         trial = at
-                    lbfgs.rebase(search)
+                    stepper.rebase()
                 revision = landscape.revision
             merit, gradient = goal.merit_and_gradient(trial)
-            stuck, x = lbfgs.advance(*where, search, trial.x, merit, gradient)
+            stuck, x = stepper.advance(trial.x, merit, gradient)
             if not merits or (merit < merits[-1] and trial is not at):
                 at = self._keep(trial)
                 merits.append(merit)

@@ -18,6 +18,7 @@ _MOST_PER_SENSOR = 4000
 _ROUNDED_TO = 100
 _CROWD = 30  # Past this many neighbours most circles are buried, and cost no more.
 _SENSORS_SAMPLED = 200
+_POSES_PER_SENSOR, _POSES = 200, (2000, 200_000)
 
 
 def default_evaluations(problem: DeploymentProblem) -> int:
@@ -39,8 +40,13 @@ def default_evaluations(problem: DeploymentProblem) -> int:
     work = _WORK * (1 + min(n, _LARGE) / _LARGE)
     if routed and problem.min_coverage:
         work *= _UNDER_A_FLOOR
-    evaluations = max(_FEWEST, min(work / cost, _MOST_PER_SENSOR * scenario.n_free))
+    evaluations = max(_FEWEST, min(work / cost, _MOST_PER_SENSOR * ((problem.n_var + 1) // 2)))
     return int(evaluations // _ROUNDED_TO * _ROUNDED_TO)
+
+
+def most_poses(problem: DeploymentProblem) -> int:
+    """The size past which a table of poses adds little."""
+    return int(np.clip(_POSES_PER_SENSOR * problem.scenario.n_free, *_POSES))
 
 
 def _neighbours(problem: DeploymentProblem) -> float:

@@ -6,7 +6,9 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
+from pymoo_wsn.algorithms.front_tracer.poses import PoseSearch
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.sensing import FULL_TURN
 from pymoo_wsn.problems.deployment import DeploymentProblem
 
 _FEW_TAKEN = 0.25  # of the sensors to be placed: more standing ones would spoil a lattice
@@ -18,27 +20,38 @@ _THINNEST = 50  # the most that a field's envelope counts over its area
 _EXTRA_ROWS = (-0.25, 1.25)
 _INSET = (0.5, 1.0)  # of half a column, at the ends of staggered rows
 _JITTER = 0.02  # of the distance between rows
+_POSE_STEPS, _FEWEST_SWEEPS, _POSES_PER_SWEEP = 60_000, 100, 2  # of annealing
 
 
-def fresh_layout(problem: DeploymentProblem, rng: np.random.Generator) -> Floats:
+def fresh_layout(
+    problem: DeploymentProblem, poses: PoseSearch | None, rng: np.random.Generator
+) -> Floats:
     """All free sensors spread over the field, without regard to where they start."""
     scenario = problem.scenario
-    return _spread(problem, scenario.stationary, scenario.n_free, rng).ravel()
+    x = _aimed(problem, _spread(problem, scenario.stationary, scenario.n_free, rng), rng)
+    if poses is None:
+        return x
+    sweeps = max(_POSE_STEPS // len(poses.changeable), _FEWEST_SWEEPS)
+    sweeps = min(sweeps, 1 + poses.evaluations // _POSES_PER_SWEEP)
+    return poses.placed_anew(x, rng.permutation(poses.changeable), sweeps, rng)
 
 
 def first_layout(problem: DeploymentProblem, rng: np.random.Generator) -> Floats:
     """The start layout, with the new sensors spread around the others."""
     scenario = problem.scenario
-    if not scenario.new:
-        return problem.start
     taken = np.concatenate([scenario.stationary, scenario.mobile])
-    return problem.repair(np.append(scenario.mobile, _spread(problem, taken, scenario.new, rng)))
+    new = _spread(problem, taken, scenario.new, rng)
+    return problem.repair(_aimed(problem, np.append(scenario.mobile, new), rng))
 
 
 def best_of_each(spots: Floats, worth: Floats, shares: int) -> Floats:
     """The spot of most worth in each of `shares` equal parts of `spots`."""
     best = worth.reshape(shares, -1).argmax(axis=1)
     return spots.reshape(shares, -1, 2)[np.arange(shares), best]
+
+
+def _aimed(problem: DeploymentProblem, points: Floats, rng: np.random.Generator) -> Floats:
+    return np.append(points, rng.uniform(0, FULL_TURN, len(problem.encoding.aimed)))
 
 
 def _spread(

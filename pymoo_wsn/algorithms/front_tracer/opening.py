@@ -50,7 +50,9 @@ class Opening:
         """Run the next leg."""
         (begin, driver, share, distance), landscape = self.legs.pop(0), descent.landscape
         if begin == "fresh":
-            self.x = descent.matched(layouts.fresh_layout(descent.problem, descent.rng))
+            self.x = descent.matched(
+                layouts.fresh_layout(descent.problem, descent.poses, descent.rng)
+            )
         elif begin:
             self.x = self.first if begin == "first" else self._covering
         pulls = {} if landscape.coverage is None else {landscape.coverage: 1 - share}

@@ -19,17 +19,24 @@ def polish(descent: Descent, x: Floats, weights: Floats, jumps: bool) -> None:
     problem, ledger, rng = descent.problem, descent.ledger, descent.rng
     x, shortest = x.copy(), _SHORTEST * descent.landscape.radius
     (f,), (violation,) = ledger.evaluate(x[None])
-    for sensor in rng.integers(problem.scenario.n_free, size=_SENSORS).tolist():
+    n_free = problem.scenario.n_free
+    for sensor in rng.integers(n_free + len(problem.encoding.aimed), size=_SENSORS).tolist():
         if ledger.is_spent():
             return
-        here = problem.encoding.points(x)[sensor]
-        spreads = shortest * (_LONGEST / _SHORTEST) ** rng.random((_CANDIDATES, 1)) ** _SHORT_BIAS
-        places = here + spreads * rng.normal(size=(_CANDIDATES, 2))
-        if jumps:
-            places[0] = problem.random_points(1, rng)[0]
-        places = problem.repair_points(sensor, places)
-        F, CV = ledger.evaluate_moves(x, f, sensor, places)
+        spreads = (_LONGEST / _SHORTEST) ** rng.random((_CANDIDATES, 1)) ** _SHORT_BIAS
+        X = np.tile(x, (_CANDIDATES, 1))
+        if sensor < n_free:
+            steps = shortest * spreads * rng.normal(size=(_CANDIDATES, 2))
+            places = problem.encoding.points(x)[sensor] + steps
+            if jumps:
+                places[0] = problem.random_points(1, rng)[0]
+            places = problem.encoding.points(X)[:, sensor] = problem.repair_points(sensor, places)
+            F, CV = ledger.evaluate_moves(x, f, sensor, places)
+        else:
+            turns = np.degrees(_SHORTEST * spreads[:, 0] * rng.normal(size=_CANDIDATES))
+            problem.encoding.angles(X)[:, sensor - n_free] += turns
+            F, CV = ledger.evaluate(X := problem.repair(X))
         merits = np.where(np.isfinite(F), F, 0) @ weights
         best = np.lexsort((merits, CV))[0]
         if (CV[best], merits[best]) <= (violation, f @ weights):
-            here[:], f, violation = places[best], F[best], CV[best]
+            x, f, violation = X[best], F[best], CV[best]

@@ -76,11 +76,11 @@ class IteratedSearch:
             goal.reach = goal.reach * _REACH_SHRINKAGE if front.violation == 0 else math.inf
             self._x = descent.allowed(best, goal)
         has_routes = any(landscape.forms[term].has_hot_spots for term in landscape.drivers)
-        patience = descent.problem.scenario.n_free * (_ROUTE_PATIENCE if has_routes else 1)
+        patience = descent.problem.n_var // 2 * (_ROUTE_PATIENCE if has_routes else 1)
         if self._failures > _PATIENCE + patience or self._x is None:
             self._failures = 0
             at_best = rng.random() < _RESTART_AT_THE_BEST
-            self._x = best if at_best else layouts.fresh_layout(descent.problem, rng)
+            self._x = best if at_best else layouts.fresh_layout(descent.problem, descent.poses, rng)
             descent.constrain(goal, descent.survey(best))
             self._x = descent.settle(descent.matched(self._x), goal, FINE).x
             return

@@ -10,10 +10,11 @@ from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm
 from pymoo_wsn.algorithms.core.parameters import RunOptions
 from pymoo_wsn.algorithms.front_tracer import layouts
 from pymoo_wsn.algorithms.front_tracer.descent import Descent
-from pymoo_wsn.algorithms.front_tracer.effort import default_evaluations
+from pymoo_wsn.algorithms.front_tracer.effort import default_evaluations, most_poses
 from pymoo_wsn.algorithms.front_tracer.landscape import Landscape
 from pymoo_wsn.algorithms.front_tracer.ledger import Ledger, Spent
 from pymoo_wsn.algorithms.front_tracer.opening import Opening
+from pymoo_wsn.algorithms.front_tracer.poses import PoseSearch
 from pymoo_wsn.algorithms.front_tracer.search import IteratedSearch, improve_front
 from pymoo_wsn.operators.matching import Matcher
 from pymoo_wsn.operators.sampling import WarmStart, warm_start
@@ -22,6 +23,8 @@ _TILE = 160  # sensors matched at a time
 _DRAWN = 20  # layouts, where the warm start is a pymoo Sampling
 _WARM_STEPS = 12  # generations on a warm start before the opening
 _ESTIMATE_SHARE = 0.05  # of the budget: a gradient that costs more to estimate does not pay
+_POSE_SHARE = 0.3  # of the budget, for the table of poses
+_FEWEST_POSES = 4  # for each sensor: a smaller table does not pay
 
 
 class FrontTracer(ArchiveAlgorithm):
@@ -46,6 +49,8 @@ class FrontTracer(ArchiveAlgorithm):
     """
 
     max_warm_layouts = np.inf
+
+    turns_sensors = True
 
     def __init__(
         self,
@@ -73,12 +78,18 @@ class FrontTracer(ArchiveAlgorithm):
         best = self.front.entries[0].x if self._warm_steps else None
         first = layouts.first_layout(problem, rng)
         self._evaluate(first[None])
+        self._poses = self._tabulate_poses(min(budget, self._remaining))
         self._opening = Opening(problem, landscape, first)
         self._search = IteratedSearch(best, is_settled=best is None)
 
     def _step(self) -> None:
         descent = Descent(
-            self.problem, self.landscape, self._matcher, self._ledger(), self.random_state
+            self.problem,
+            self.landscape,
+            self._matcher,
+            self._poses,
+            self._ledger(),
+            self.random_state,
         )
         try:
             if self._opening.legs and not self._warm_steps:
@@ -99,6 +110,17 @@ class FrontTracer(ArchiveAlgorithm):
         has_known_ideal = self.problem.is_plain and not self.landscape.learned
         if has_known_ideal and self.front.violation == 0 and not self.front.values.any():
             self._finish()
+
+    def _tabulate_poses(self, budget: float) -> PoseSearch | None:
+        problem, rng = self.problem, self.random_state
+        rows = min(int(_POSE_SHARE * budget), most_poses(problem))
+        if self.landscape.coverage is None or rows < _FEWEST_POSES * problem.scenario.n_sensors:
+            return None
+        if (targets := problem.metrics.coverage_term.targets(rng)) is None:
+            return None
+        poses = PoseSearch(problem, targets, rows, rng)
+        self._charge(poses.evaluations)
+        return poses
 
     def _ledger(self) -> Ledger:
         return Ledger(

@@ -1,0 +1,145 @@
+"""Jumps that a descent cannot make, such as into another room.
+
+Sampled places are each scored once, for the targets that a sensor would cover from there. Sensors
+are then given poses from that table: greedily, and by swaps under simulated annealing.
+"""
+
+import math
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from pymoo_wsn.kernels.annealing import BASE, FACING, MOVES, PLACE, TURNS, PoseTable, anneal
+from pymoo_wsn.kernels.basics import Ints
+from pymoo_wsn.metrics.targets import Targets
+from pymoo_wsn.model import checks
+from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.sensing import FULL_TURN
+from pymoo_wsn.problems.deployment import DeploymentProblem
+
+_MOST_SIZES = 4  # Other radii go by the nearest of these.
+_NEIGHBOURS = 16  # places
+_HEADINGS_PER_VIEW, _HEADINGS = 8, (12, 72)
+_HOT, _COLD = 0.05, 0.004  # of what one sensor covers
+_CREDIT_POWER = 2  # A target at depth d earns (d / k) to this power, so that k can be climbed to.
+
+
+class PoseSearch(checks.Immutable):
+    """The table of poses of one problem.
+
+    Attributes:
+        places: (p, 2) where free sensors may be put.
+        evaluations: How many places were scored for the table.
+    """
+
+    def __init__(
+        self, problem: DeploymentProblem, targets: Targets, rows: int, rng: np.random.Generator
+    ) -> None:
+        """About `rows` places are scored, counting each once for each size of sensor."""
+        scenario, self.targets, self._encoding = problem.scenario, targets, problem.encoding
+        fixed, aimed, n = len(scenario.stationary), problem.encoding.aimed, scenario.n_sensors
+        self._view, self._k = scenario.sensing.field_of_view, scenario.k
+        models, size_of = _sizes(scenario.radii[fixed:])
+        count = max(rows // len(models), 1) if len(models) else 0
+        self.places = targets.places(problem.placement, count, rng)
+        posts = aimed[aimed < fixed]
+        points = np.concatenate([*[self.places] * len(models), scenario.stationary[posts]])
+        owners = np.append((fixed + models).repeat(count), posts)
+        self.evaluations = len(points)
+
+        wanted = _HEADINGS_PER_VIEW * FULL_TURN / self._view
+        turns = 1 if self._view == FULL_TURN else int(np.clip(wanted, *_HEADINGS))
+        self._step = FULL_TURN / turns
+        headings = np.tile(self._step * np.arange(turns), (len(points), 1))
+        self._tree = cKDTree(self.places)
+        near = self._tree.query(self.places, range(1, min(_NEIGHBOURS, max(count, 1)) + 1))[1]
+        credits = np.diff((np.arange(self._k + 2).clip(max=self._k) / self._k) ** _CREDIT_POWER)
+        self._table = PoseTable(
+            *self._views(points, owners, headings), near, targets.weights, credits
+        )
+        self._sensors = np.zeros((n, TURNS + 1), np.int64)
+        self._sensors[fixed:, BASE], self._sensors[fixed:, MOVES] = count * size_of, 1
+        self._sensors[posts, BASE] = count * len(models) + np.arange(len(posts))
+        self._sensors[aimed, TURNS] = 1
+        self.changeable = np.flatnonzero(self._sensors[:, [MOVES, TURNS]].any(axis=1))
+        seen = (self._table.stops - self._table.starts).max(axis=1).mean()
+        self._unit = min(seen / len(targets.weights), self._k / n) / self._k
+
+    def depths(self, x: Floats, without: Ints | None = None) -> Ints:
+        """(t,) how many sensors of the layout `x` cover each target, `without` some."""
+        layout = self._encoding.layout(x)
+        others = np.setdiff1d(np.arange(len(layout.positions)), () if without is None else without)
+        headings = np.zeros(len(others)) if layout.headings is None else layout.headings[others]
+        seen, starts, stops = self._views(layout.positions[others], others, headings[:, None])
+        held = [seen[a:b] for a, b in zip(starts[:, 0], stops[:, 0], strict=True)]
+        return np.bincount(np.concatenate([seen[:0], *held]), minlength=len(self.targets.weights))
+
+    def gap(self, x: Floats, rng: np.random.Generator) -> Floats:
+        """(2,) a target that is not covered, drawn by its weight; any, if all are."""
+        lacking = self.targets.weights * ((self.depths(x) < self._k) + 1e-9)
+        return self.targets.points[rng.choice(len(lacking), p=lacking / lacking.sum())]
+
+    def placed_anew(
+        self,
+        x: Floats,
+        chosen: Ints,
+        sweeps: int,
+        rng: np.random.Generator,
+        near: Floats | None = None,
+        within: float = math.inf,
+        costs: Floats | None = None,
+    ) -> Floats:
+        """`x` with new poses for the `chosen` sensors.
+
+        Args:
+            near: (m, 2) points, `within` some metres of which places are tried first.
+            costs: (c, p) in shares of coverage, what the first `chosen` pay for each place.
+        """
+        layout, sensors = self._encoding.layout(x), self._sensors[chosen]
+        moves, turns = sensors[:, MOVES] == 1, sensors[:, TURNS] == 1
+        places = np.arange(len(self.places))
+        if moves.any():
+            sensors[moves, PLACE] = self._tree.query(layout.positions[chosen[moves]])[1]
+            if near is not None:
+                found = self._tree.query_ball_point(near, within)
+                places = np.unique(np.concatenate([*found, sensors[moves, PLACE]])).astype(np.int64)
+        if layout.headings is not None:
+            sensors[:, FACING] = np.rint(layout.headings[chosen] / self._step)
+            sensors[:, FACING] %= self._table.starts.shape[1]
+        temperatures = self._unit * np.append(np.geomspace(_HOT, _COLD, sweeps), [0, 0])
+        costs = np.empty((0, 0)) if costs is None else costs
+        anneal(self._table, self.depths(x, chosen), sensors, places, costs, temperatures, rng)
+        layout.positions[chosen[moves]] = self.places[sensors[moves, PLACE]]
+        if layout.headings is not None:
+            layout.headings[chosen[turns]] = self._step * sensors[turns, FACING]
+        return self._encoding.solution(layout)
+
+    def _views(
+        self, points: Floats, sensors: Ints, headings: Floats
+    ) -> tuple[np.ndarray, Ints, Ints]:
+        """The `seen`, `starts` and `stops` of a table with (n, h) `headings` at (n, 2) `points`."""
+        bounds, seen = self.targets.seen(points, sensors)
+        if self._view == FULL_TURN:
+            return seen, bounds[:-1, None].copy(), bounds[1:, None].copy()
+        # Each row is sorted by bearing and goes on past a full turn, so that a view is a slice.
+        row = np.arange(len(points)).repeat(np.diff(bounds))
+        bearings = np.degrees(np.arctan2(*(self.targets.points[seen] - points[row]).T)) % FULL_TURN
+        again = bearings < self._view
+        keys = 2 * FULL_TURN * row + bearings
+        keys = np.append(keys, keys[again] + FULL_TURN)
+        order = keys.argsort()
+        left = 2 * FULL_TURN * np.arange(len(points))[:, None]
+        left = left + (headings - self._view / 2) % FULL_TURN
+        starts, stops = np.searchsorted(keys[order], [left, left + self._view])
+        return np.append(seen, seen[again])[order], starts, stops
+
+
+def _sizes(radii: Floats) -> tuple[Ints, Ints]:
+    """A few sensors that stand for all sizes, and for each sensor the nearest of them."""
+    models = np.unique(radii, return_index=True)[1]
+    if len(models) > _MOST_SIZES:
+        middles = (np.arange(_MOST_SIZES) + 0.5) * len(radii) / _MOST_SIZES
+        models = np.unique(radii.argsort()[middles.astype(int)])
+    if not len(models):
+        return models, models
+    return models, np.abs(np.log(radii[:, None] / radii[models])).argmin(axis=1)
