@@ -3,27 +3,32 @@
 Each part of the field lacks some share of the sensing it needs, and each free sensor has only so
 much to give. Spending that supply where it buys the most weight, as if sensors could be cut up,
 is a fractional knapsack. What is out of reach within `max_move` cannot be bought at all.
+Walls count where a sensor cannot move; elsewhere they are left out, which can only add coverage.
 """
+
+import dataclasses
 
 import numpy as np
 import shapely
 from shapely.affinity import translate
 
-from pymoo_wsn.metrics.cells import CellCoverage
+from pymoo_wsn.kernels.basics import Ints
+from pymoo_wsn.metrics.cells import CellCoverage, is_shaded
 from pymoo_wsn.metrics.coverage import reference_metric
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.field import Field
 from pymoo_wsn.model.profile import STEPS
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.model.sensing import SensingModel
+from pymoo_wsn.model.sensing import FULL_TURN
 
-_ROUNDING = 1e-9
+_ROUNDING, _SIGHT_ROUNDING = 1e-9, 2e-6
 # Past these the work grows too large, and the bound does without: looser, and still valid.
 _MOST_OVERLAP = 100
 _MOST_CELLS = 10_000_000
 _MOST_POLYGONS = 2000
 _ARC_SEGMENTS = 16
+_OUTLINE_SLACK = 1.001  # A polygon is a little shorter than the arc that it stands for.
 # Divides the steps of the reference's own table, so each step here lies above that table.
 _FADE_STEPS = 256
 
@@ -52,8 +57,11 @@ def coverage_bound(scenario: Scenario, grid: float | None = None) -> float:
             f"scenario is a {type(scenario).__name__}; give a Scenario, such as problem.scenario."
         )
     reference = reference_metric(scenario, grid if grid is None else checks.positive("grid", grid))
-    bound = _cell_bound(reference) if isinstance(reference, CellCoverage) else _area_bound(scenario)
-    return min(float(bound) + _ROUNDING, 1.0)
+    if not isinstance(reference, CellCoverage):
+        bound = _area_bound(scenario)
+    else:
+        bound = (_count_bound if scenario.sensing.is_binary else _cell_bound)(reference)
+    return min(float(bound) + (_SIGHT_ROUNDING if is_shaded(scenario) else _ROUNDING), 1.0)
 
 
 def _knapsack(worth: Floats, cost: Floats, supply: float) -> float:
@@ -83,22 +91,22 @@ def _moves(scenario: Scenario, count: int) -> tuple[Floats, Floats]:
 
 
 def _area_bound(scenario: Scenario) -> float:
-    field, k, radii = scenario.field, scenario.k, scenario.radii
-    fixed, sensing = len(scenario.stationary), scenario.sensing
+    field, k, radii, sensing = scenario.field, scenario.k, scenario.radii, scenario.sensing
+    settled = np.setdiff1d(np.arange(len(scenario.stationary)), scenario.encoding.aimed)
     # Areas by layer and by how many more sensors they need; then the base layer less the others.
     areas = np.empty((len(field.layers), k + 1))
-    for row, (shape, _) in zip(areas, field.layers, strict=True):
-        part = Field(shape)
-        standing = sensing, scenario.stationary, radii[:fixed]
-        shares = [_share(part, *standing, k - n) for n in range(k + 1)]
-        row[:] = np.diff(shares, prepend=0) * part.area
+    for layer, (shape, _) in enumerate(field.layers):
+        # The walls stay, so a layer is measured as what counting it twice adds.
+        part = field.with_preferred([(shape, 2)] if layer else [])
+        shares = [_share(scenario, part, settled, k - n) for n in range(k + 1)]
+        areas[layer] = np.diff(shares, prepend=0) * part.weighted_area - (areas[0] if layer else 0)
     areas[0] -= areas[1:].sum(axis=0)
     weights = np.array([1.0] + [1 + extra for _, extra in field.layers[1:]])
     lacking = np.arange(k + 1)
-    possible = (areas > 0) & (lacking <= scenario.n_free)
+    possible = (areas > 0) & (lacking <= scenario.n_sensors - len(settled))
     worth, cost = (areas * weights[:, None])[possible], (areas * lacking)[possible]
     supplies = np.minimum(sensing.footprint_areas(radii), field.area)
-    bought = _knapsack(worth, cost, supplies[fixed:].sum()) / field.weighted_area
+    bought = _knapsack(worth, cost, np.delete(supplies, settled).sum()) / field.weighted_area
 
     count = _tethered(scenario)
     points, moves = _moves(scenario, count)
@@ -113,7 +121,7 @@ def _reachable_share(scenario: Scenario, points: Floats, moves: Floats, k: int) 
     """The weighted share of the field that `k` of the first sensors can reach by their `moves`."""
     field, sensing, radii = scenario.field, scenario.sensing, scenario.radii[: len(points)]
     if sensing.is_round or k != 1 or not moves.any() or len(points) > _MOST_POLYGONS:
-        return _share(field, sensing, points, radii + moves, k)
+        return _share(scenario, field, np.arange(len(points)), k, moves)
     # A larger square would overstate the reach at its corners.
     squares = [translate(sensing.footprint(r), *at) for r, at in zip(radii, points, strict=True)]
     enclosing = moves / np.cos(np.pi / (4 * _ARC_SEGMENTS))
@@ -123,12 +131,31 @@ def _reachable_share(scenario: Scenario, points: Floats, moves: Floats, k: int) 
     )
 
 
-def _share(field: Field, sensing: SensingModel, points: Floats, radii: Floats, k: int) -> float:
-    """The weighted share of `field` that at least `k` of these sensors cover."""
-    if k <= 0 or k > len(points):
+def _share(
+    scenario: Scenario, field: Field, sensors: Ints, k: int, moves: Floats | float = 0.0
+) -> float:
+    """The weighted share of `field` that `k` of these sensors reach, by any turn and `moves`."""
+    if k <= 0 or k > len(sensors):
         return float(k <= 0)
-    standing = Scenario(field, sensing.with_radius(radii), stationary=points, k=k)
-    return reference_metric(standing).values([])[0]
+    points = np.concatenate([scenario.stationary, scenario.mobile])[sensors]
+    sensing = scenario.sensing.with_radius(scenario.radii[sensors] + moves)
+    if (headings := scenario.sensing.headings(scenario.n_sensors)) is not None:
+        is_still = not (np.any(moves) or np.isnan(headings[sensors]).any())
+        view = {"heading": headings[sensors]} if is_still else {"heading": 0, "angle": FULL_TURN}
+        sensing = dataclasses.replace(sensing, **view)  # type: ignore[type-var]
+    if np.any(moves):
+        field = Field(field.polygon, field.preferred)
+    return reference_metric(Scenario(field, sensing, stationary=points, k=k)).values([])[0]
+
+
+def _count_bound(reference: CellCoverage) -> float:
+    """The share of the cells that would fit under the sensors, each cell counted k times."""
+    scenario, half_diagonal = reference.scenario, reference.spacing / np.sqrt(2)
+    sensing, radii = scenario.sensing, scenario.radii
+    perimeters = _OUTLINE_SLACK * sensing.footprint(1.0).length * radii
+    grown = sensing.footprint_areas(radii) + half_diagonal * (perimeters + np.pi * half_diagonal)
+    heaviest = 1 + max([0, *reference.layer_weights[1:]])
+    return heaviest * grown.sum() / reference.spacing**2 / scenario.k / reference.whole
 
 
 def _cell_bound(reference: CellCoverage) -> float:

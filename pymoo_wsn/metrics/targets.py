@@ -58,7 +58,9 @@ class SightTargets(Targets):
         weights = np.zeros((rows, columns))
         for shape, weight in field.layers:
             shapely.prepare(shape)
-            weights += weight * shapely.contains_xy(shape, local + lines.origin)
+            weights += weight * shapely.contains_xy(
+                shape, *np.moveaxis(local + lines.origin, -1, 0)
+            )
         inside = weights > 0
         self._numbers = np.where(inside, inside.cumsum().reshape(rows, columns) - 1, -1)
         self._local, self.points = local[inside], local[inside] + lines.origin

@@ -1,5 +1,6 @@
 """The area to cover."""
 
+import dataclasses
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
@@ -86,6 +87,10 @@ class Field(checks.Immutable):
         """
         width, height = checks.positive("width", width), checks.positive("height", height)
         return cls(shapely.box(0, 0, width, height), preferred, walls=walls)
+
+    def with_preferred(self, preferred: Sequence[tuple[Shape, float]]) -> Self:
+        """The same ground with other preferred areas."""
+        return dataclasses.replace(self, polygon=self.ground.outline, preferred=preferred)
 
     @cached_property
     def ground(self) -> Ground:

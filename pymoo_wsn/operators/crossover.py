@@ -7,6 +7,7 @@ from pymoo.core.crossover import Crossover
 
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.sensing import FULL_TURN
 from pymoo_wsn.problems.base import SensorProblem
 
 
@@ -15,7 +16,8 @@ class SensorCrossover(Crossover):
 
     An exchange takes the sensors nearest to a random one from the other parent, since neighbours
     are what must fit together. A blend puts every sensor the same share of the way between its
-    two positions, or a little beyond them.
+    two positions, or a little beyond them. A heading goes with its sensor, and is blended the
+    short way round.
 
     Args:
         prob: The share of matings that cross at all.
@@ -44,18 +46,20 @@ class SensorCrossover(Crossover):
         random_state: np.random.Generator,
         **kwargs: Any,
     ) -> Floats:
-        rng, n, n_free = random_state, X.shape[1], problem.scenario.n_free
-        children = np.array(X, dtype=float)
-        first, second = problem.encoding.points(X)
-
-        middle = (first + second) / 2
-        centre = middle[np.arange(n), rng.integers(n_free, size=n)]
+        rng, n, encoding = random_state, X.shape[1], problem.encoding
+        first, second = X
+        # The sensors that a solution changes: those that can only turn, then the free ones.
+        owners, owner_of = np.unique(encoding.owners, return_inverse=True)
+        posts = problem.scenario.stationary[owners[owners < 0]]
+        middle = np.concatenate([np.tile(posts, (n, 1, 1)), encoding.points(first + second) / 2], 1)
+        centre = middle[np.arange(n), rng.integers(len(owners), size=n)]
         rank = np.linalg.norm(middle - centre[:, None], axis=2).argsort(axis=1).argsort(axis=1)
-        taken = (rank < rng.integers(1, max(n_free, 2), (n, 1)))[..., None]
-        points = problem.encoding.points(children)
-        points[:] = np.where(taken, second, first), np.where(taken, first, second)
+        taken = (rank < rng.integers(1, max(len(owners), 2), (n, 1)))[:, owner_of]
+        children = np.array([np.where(taken, second, first), np.where(taken, first, second)])
 
-        blends = rng.random(n) < self.blend
-        shift = rng.uniform(-0.5, 0.5, (n, 1, 1)) * (second - first)
-        points[:, blends] = np.array([first + shift, second - shift])[:, blends]
+        blends, way = rng.random(n) < self.blend, second - first
+        encoding.angles(way)[:] -= FULL_TURN * np.rint(encoding.angles(way) / FULL_TURN)
+        shift = rng.uniform(-0.5, 0.5, (n, 1)) * way
+        children[:, blends] = np.array([first + shift, second - shift])[:, blends]
+        encoding.angles(children)[:] %= FULL_TURN
         return np.clip(children[: self.n_offsprings], problem.xl, problem.xu)

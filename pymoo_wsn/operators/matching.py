@@ -55,23 +55,24 @@ class Matcher(checks.Immutable):
         self.groups = [np.flatnonzero(kinds == kind) for kind in shared]
 
     def __call__(self, x: Floats) -> Floats:
-        matched = x.flatten()
-        targets = self.encoding.points(matched)
+        x = x.ravel()
+        points, order = self.encoding.points(x), np.arange(self.encoding.n_free)
         for group in self.groups:
             if len(group) <= self.tile:
-                self._assign(targets, group)
+                self._assign(points, order, group)
                 continue
             # A second pass on a slant mends what the first pass's borders cut through.
             for axes in ([(1, 0), (0, 1)], [(1, 1), (1, -1)]):
-                for part in _tiles(group, targets @ np.array(axes), self.tile):
-                    self._assign(targets, part)
-        return matched
+                for part in _tiles(group, points[order] @ np.array(axes), self.tile):
+                    self._assign(points, order, part)
+        return self.encoding.permuted(x, order)
 
-    def _assign(self, targets: Floats, part: Ints) -> None:
+    def _assign(self, points: Floats, order: Ints, part: Ints) -> None:
+        """Match the sensors in `part`; sensor i has the target ``points[order[i]]``."""
         homes = self.homes[part[: part.searchsorted(len(self.homes))]]
         if len(homes):
-            spots = targets[part]
-            targets[part] = spots[_assignment(homes, spots, self.kind, self.reach)]
+            taken = order[part]
+            order[part] = taken[_assignment(homes, points[taken], self.kind, self.reach)]
 
 
 def _tiles(group: Ints, points: Floats, size: int) -> Iterator[Ints]:

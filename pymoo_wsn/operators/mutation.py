@@ -3,13 +3,16 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pymoo.core.mutation import Mutation
 
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.sensing import FULL_TURN
 from pymoo_wsn.problems.base import SensorProblem
 
-SHORTEST, LONGEST = 0.1, 1.5  # a step's scale, in sensing radii
+SHORTEST, LONGEST = 0.1, 1.5  # a step's scale, in sensing radii, and a turn's in radians
+TURNS_TOO = 0.5  # the chance that a sensor turns as it steps
 
 
 class OneSensorMutation(Mutation):
@@ -47,7 +50,7 @@ class OneSensorMutation(Mutation):
         random_state: np.random.Generator,
         **kwargs: Any,
     ) -> Floats:
-        X, rng, encoding = np.array(X, dtype=float), random_state, problem.encoding
+        X, rng, encoding = np.array(X, dtype=float, order="C"), random_state, problem.encoding
         if not len(encoding.aimed):
             self._move(problem, X, rng)
             return np.clip(X, problem.xl, problem.xu)
@@ -95,4 +98,8 @@ class OneSensorMutation(Mutation):
         there[retreats] = (home + kept * (here - home))[retreats]
 
         layouts[np.arange(n), sensor] = there
-        return np.clip(mutants, problem.xl, problem.xu)
+        return sensor, jumps
+
+
+def _scales(count: int, rng: np.random.Generator) -> Floats:
+    return SHORTEST * (LONGEST / SHORTEST) ** rng.random(count)

@@ -1,5 +1,6 @@
 """First populations."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +11,7 @@ from pymoo.core.sampling import Sampling
 
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.sensing import FULL_TURN
 from pymoo_wsn.problems.base import SensorProblem
 
 WarmStart: TypeAlias = ArrayLike | Individual | Population | Sampling
@@ -76,7 +78,7 @@ def _check_frame(problem: SensorProblem, rows: Floats) -> None:
     points = problem.encoding.points(rows)
     starts = np.concatenate([[low, high], problem.scenario.mobile])
     near = (points >= starts.min(axis=0) - margin) & (points <= starts.max(axis=0) + margin)
-    for row in np.flatnonzero(~near.all(axis=2).any(axis=1)):
+    for row in np.flatnonzero(~near.all(axis=2).any(axis=1) & (points.size > 0)):
         raise ValueError(
             f"Every sensor of layout {row} in sampling is far outside the field; give metres in "
             f"the scenario's own coordinates, from {low.tolist()} to {high.tolist()}."
@@ -89,12 +91,13 @@ def sample_around_start(
     """(n, n_var) repaired layouts, from the start itself (row 0) to ever wider scatters of it.
 
     In the last row a mobile sensor lands anywhere within `spread` metres of its start. The
-    default is `max_move`, or else half the field's diagonal. New sensors are uniform in the field.
+    default is `max_move`, or else half the field's diagonal. New sensors are uniform in the field,
+    and free headings over the circle.
     """
     scenario = problem.scenario
     n_mobile = len(scenario.mobile)
     if spread is None:
-        spread = scenario.max_move or float(np.hypot(*(problem.xu - problem.xl)[:2])) / 2
+        spread = scenario.max_move or math.dist(*np.reshape(scenario.field.bounds, (2, 2))) / 2
     narrowest = min(spread, float(scenario.radii.mean())) / 4
     # Even on a log scale, because the useful scatter is a radius in a spread-out network and the
     # whole field in a heaped one.
@@ -106,6 +109,7 @@ def sample_around_start(
     points = problem.encoding.points(X)
     points[:, :n_mobile] += steps
     points[:, n_mobile:] = problem.random_points(n * scenario.new, rng).reshape(n, scenario.new, 2)
+    problem.encoding.angles(X)[:] = rng.uniform(0, FULL_TURN, (n, len(problem.encoding.aimed)))
     return problem.repair(X)
 
 

@@ -1,8 +1,11 @@
 """How long a default run is."""
 
 import numpy as np
+import shapely
 from scipy.spatial import cKDTree
 
+from pymoo_wsn.metrics.cells import is_shaded
+from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.problems.deployment import DeploymentProblem
 
 # Costs are roughly microseconds.
@@ -13,6 +16,8 @@ _PER_MOBILE = 0.3
 _PER_FOOTPRINT, _PER_OVERLAP, _PER_RASTER_FOOTPRINT = 0.1, 0.06, 2
 _PER_TREE, _PER_PAIR, _PER_ROUTED = 20, 1 / 2000, 0.5  # the last once routing is sparse
 _UNDER_A_FLOOR = 6  # times the work: routes that must keep a coverage have most local optima
+_PER_STAR, _PER_WALL, _STAR_CROWD = 1.5, 0.06, 16
+_IN_SHADOW = 3.5  # times the work: walls and headings make many local optima
 _FEWEST = 1200  # evaluations. The opening takes about this many, at any size.
 _MOST_PER_SENSOR = 4000
 _ROUNDED_TO = 100
@@ -30,7 +35,14 @@ def default_evaluations(problem: DeploymentProblem) -> int:
     n = scenario.n_sensors
     overhead = _OVERHEAD if problem.n_obj < 3 else _OVERHEAD_FROM_THREE_OBJECTIVES
     cost = overhead + _PER_MOBILE * len(scenario.mobile)
-    if problem.needs_coverage and scenario.sensing.is_binary:
+    shaded = problem.needs_coverage and is_shaded(scenario)
+    if shaded:
+        cost += (
+            n
+            * (_PER_STAR + _PER_WALL * _walls_in_reach(scenario))
+            * (1 + _neighbours(problem) / _STAR_CROWD)
+        )
+    elif problem.needs_coverage and scenario.sensing.is_binary:
         cost += n * (_PER_FOOTPRINT + _PER_OVERLAP * _neighbours(problem))
     elif problem.needs_coverage:
         cost += n * _PER_RASTER_FOOTPRINT
@@ -38,6 +50,8 @@ def default_evaluations(problem: DeploymentProblem) -> int:
     trees = routed + sum(limit.term.builds_tree for limit in problem.limits)
     cost += trees * (_PER_TREE + n * min(n * _PER_PAIR, _PER_ROUTED))
     work = _WORK * (1 + min(n, _LARGE) / _LARGE)
+    if shaded:
+        work *= _IN_SHADOW
     if routed and problem.min_coverage:
         work *= _UNDER_A_FLOOR
     evaluations = max(_FEWEST, min(work / cost, _MOST_PER_SENSOR * ((problem.n_var + 1) // 2)))
@@ -47,6 +61,13 @@ def default_evaluations(problem: DeploymentProblem) -> int:
 def most_poses(problem: DeploymentProblem) -> int:
     """The size past which a table of poses adds little."""
     return int(np.clip(_POSES_PER_SENSOR * problem.scenario.n_free, *_POSES))
+
+
+def _walls_in_reach(scenario: Scenario) -> float:
+    """About how many corners of walls one sensor's footprint holds."""
+    field = scenario.field
+    share = scenario.sensing.footprint_areas(scenario.radii).mean() / field.ground.outline.area
+    return min(share, 1) * shapely.get_num_coordinates(list(field.ground.walls)).sum()
 
 
 def _neighbours(problem: DeploymentProblem) -> float:
