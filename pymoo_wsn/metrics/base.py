@@ -23,6 +23,7 @@ class Coverage(checks.Immutable, ABC):
 
     whole: float  # the kernel's figure for a fully covered field
     is_exact = True  # if not, it counts cells
+    has_gradient = True  # if not, FrontTracer goes by its `targets` and by one-sensor moves
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -42,7 +43,7 @@ class Coverage(checks.Immutable, ABC):
         return (added[1:] - added[0]) / self.whole
 
     def with_gradient(self, x: Floats) -> tuple[float, Floats]:
-        """The coverage of one solution, and its gradient by `x`. Only an exact metric has it."""
+        """The coverage of one solution, and its gradient by `x`. See `has_gradient`."""
         raise NotImplementedError
 
     def targets(self, rng: np.random.Generator) -> "Targets | None":

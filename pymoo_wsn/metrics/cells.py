@@ -46,7 +46,7 @@ def fitted_spacing(scenario: Scenario, per_radius: float, most: float | None = N
 class CellCoverage(Coverage):
     """Cells `spacing` wide from the field's lower left corner; one counts if its centre does."""
 
-    is_exact = False
+    is_exact = has_gradient = False
 
     def __init__(self, scenario: Scenario, spacing: float) -> None:
         super().__init__(scenario)

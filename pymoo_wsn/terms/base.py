@@ -24,6 +24,7 @@ class Smooth(ABC):
     Attributes:
         is_exact: Whether `sample` also gives the term's true cost. If not, it is a surrogate.
         is_foreign: Whether the gradient is a user's, which may be wrong or have kinks.
+        is_flat: Whether the term has no gradient, so that `sample` gives its value alone.
         slack: For a constraint whose value is a squared excess, the margin in metres that the
             excess is measured from. None for any other term.
         companions: Constraints that this form relaxes, and that must be enforced beside it.
@@ -32,6 +33,7 @@ class Smooth(ABC):
 
     is_exact: bool = True
     is_foreign: ClassVar[bool] = False
+    is_flat: ClassVar[bool] = False
     slack: float | None = None
     companions: tuple["Term", ...] = ()
     has_hot_spots: ClassVar[bool] = False

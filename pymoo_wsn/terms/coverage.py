@@ -38,7 +38,9 @@ class CoverageTerm(BuiltIn):
         return (self.reference if exact else self.metric).values(rows)
 
     def smooth(self) -> Smooth:
-        return _SmoothCoverage(self._surrogate, self.metric.is_exact)
+        if not self._surrogate.has_gradient:
+            return _FlatCoverage(self.metric)
+        return _SmoothCoverage(self._surrogate, self._surrogate is self.metric)
 
     def targets(self, rng: np.random.Generator) -> "Targets | None":
         """Points that stand for the coverage, where a descent alone would be trapped."""
@@ -46,7 +48,7 @@ class CoverageTerm(BuiltIn):
 
     @cached_property
     def _surrogate(self) -> Coverage | SoftCoverage:
-        return self.metric if self.metric.is_exact else surrogate_metric(self.scenario)
+        return self.metric if self.metric.has_gradient else surrogate_metric(self.scenario)
 
 
 class _SmoothCoverage(checks.Immutable, Smooth):
@@ -57,3 +59,14 @@ class _SmoothCoverage(checks.Immutable, Smooth):
         covered, slopes = self._metric.with_gradient(x)
         np.negative(slopes, out=gradient)
         return 1 - covered, 1 - covered
+
+
+class _FlatCoverage(checks.Immutable, Smooth):
+    is_flat = True
+
+    def __init__(self, metric: Coverage) -> None:
+        self._metric = metric
+
+    def sample(self, x: Floats, gradient: Floats) -> tuple[float, float]:
+        uncovered = 1 - float(self._metric.values(x)[0])
+        return uncovered, uncovered

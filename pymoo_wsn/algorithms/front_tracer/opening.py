@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pymoo_wsn.algorithms.front_tracer import layouts
+from pymoo_wsn.algorithms.front_tracer import jumps, layouts
 from pymoo_wsn.algorithms.front_tracer.descent import ROUGH, Descent
 from pymoo_wsn.algorithms.front_tracer.landscape import Landscape
 from pymoo_wsn.algorithms.front_tracer.scalarisation import Scalarisation
@@ -62,6 +62,8 @@ class Opening:
                 self._price = landscape.pull / (_PULL_SPREAD * mean or 1 / landscape.radius)
             pulls[driver] = share * self._price
         goal = within_distance(landscape, pulls, distance)
+        if descent.poses and driver is None and begin != "fresh":
+            self.x = descent.matched(jumps.all_anew(descent, descent.poses, goal, self.x))
         x = self.x + descent.rng.normal(0, _JITTER * landscape.radius, len(self.x))
         if landscape.bounds or landscape.companions:
             near = descent.survey(descent.allowed(x, goal))

@@ -3,9 +3,8 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from pymoo_wsn.algorithms.front_tracer import layouts
+from pymoo_wsn.algorithms.front_tracer import jumps, layouts
 from pymoo_wsn.algorithms.front_tracer.descent import Descent
-from pymoo_wsn.algorithms.front_tracer.poses import PoseSearch
 from pymoo_wsn.algorithms.front_tracer.scalarisation import Scalarisation
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.sensing import FULL_TURN
@@ -14,8 +13,6 @@ from pymoo_wsn.problems.deployment import DeploymentProblem
 # One draw is compared with these in turn; what is left over shakes a neighbourhood.
 _RESTART_BELOW, _SWAP_BELOW, _JUMP_BELOW = 0.04, 0.2, 0.7
 _FROM_THE_TABLE = 0.8  # the chance, where there is a table of poses
-_POSED, _POSED_SPREAD = (2, 9), 0.3  # sensors, and the noise in the logarithm of their distance
-_FROM_AFAR, _SWEEPS = 0.5, 150
 _TO_A_HOT_SPOT = 0.5  # the chance, where a term has any
 _GAP_SPOTS = (8, 128)  # random points, of which the least covered is the gap
 _TOURNAMENT = 6  # sensors tried for one gap
@@ -33,7 +30,7 @@ def perturbed(descent: Descent, goal: Scalarisation, x: Floats) -> Floats:
     if draw < _RESTART_BELOW:
         return layouts.fresh_layout(problem, descent.poses, rng)
     if descent.poses and (rng.random() < _FROM_THE_TABLE or not problem.scenario.n_free):
-        return _posed_anew(descent, descent.poses, x)
+        return jumps.around_a_gap(descent, descent.poses, goal, x)
     if not problem.scenario.n_free:
         return _turned(problem, x, rng)
     if draw < _SWAP_BELOW and problem.encoding.kinds.any():
@@ -46,22 +43,6 @@ def perturbed(descent: Descent, goal: Scalarisation, x: Floats) -> Floats:
         return _into_a_gap(descent, x)
     centre = _gap(problem, x, problem.random_points(_GAP_SPOTS[0], rng))[0]
     return _shaken(problem, x, centre, rng)
-
-
-def _posed_anew(descent: Descent, poses: PoseSearch, x: Floats) -> Floats:
-    """`x` with the sensors around a gap, and perhaps one from afar, posed from the table."""
-    scenario, rng = descent.problem.scenario, descent.rng
-    descent.ledger.spend()
-    gap, points = poses.gap(x, rng), scenario.positions(x)
-    distances = np.hypot(*(points[poses.changeable] - gap).T)
-    order = np.argsort(distances * rng.lognormal(0, _POSED_SPREAD, len(distances)))
-    chosen = order[: _log_uniform(*_POSED, rng)]
-    if rng.random() < _FROM_AFAR:
-        chosen = np.union1d(chosen, rng.choice(order, 1))
-    chosen = rng.permutation(poses.changeable[chosen])
-    descent.ledger.spend()
-    near = np.vstack([gap, points[chosen]])
-    return poses.placed_anew(x, chosen, _SWEEPS, rng, near, scenario.typical_radius)
 
 
 def _turned(problem: DeploymentProblem, x: Floats, rng: np.random.Generator) -> Floats:

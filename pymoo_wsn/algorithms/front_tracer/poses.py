@@ -41,7 +41,9 @@ class PoseSearch(checks.Immutable):
         self._view, self._k = scenario.sensing.field_of_view, scenario.k
         models, size_of = _sizes(scenario.radii[fixed:])
         count = max(rows // len(models), 1) if len(models) else 0
-        self.places = targets.places(problem.placement, count, rng)
+        # Staying put is a pose too.
+        homes = problem.encoding.points(problem.start)[: min(len(scenario.mobile), count // 2)]
+        self.places = np.vstack([homes, targets.places(problem.placement, count - len(homes), rng)])
         posts = aimed[aimed < fixed]
         points = np.concatenate([*[self.places] * len(models), scenario.stationary[posts]])
         owners = np.append((fixed + models).repeat(count), posts)

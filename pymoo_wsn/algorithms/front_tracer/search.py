@@ -18,6 +18,7 @@ _AT_AN_END_UNDER_A_FLOOR = 0.4  # The end that rests on min_coverage is what was
 _INTO_A_GAP = 0.25
 _UNPERTURBED = 0.25
 _POLISH_SURROGATE, _POLISH_ESTIMATE, _POLISH_UNKNOWN = 0.1, 0.15, 0.75
+_POLISH_FLAT = 0.5
 _RESTART_AT_THE_BEST = 0.3
 
 _COVERAGE_END_ODDS = 0.3  # under min_coverage, against 1 for the other objectives
@@ -114,11 +115,12 @@ def _polished(descent: Descent, x: Floats, weights: Floats) -> bool:
     """Make this generation one of one-sensor moves, as often as descents may miss something."""
     landscape, is_plain = descent.landscape, descent.problem.is_plain
     estimates = any(form.is_estimated for form in landscape.learned.values())
-    if landscape.is_exact and not estimates:
+    is_flat = any(form.is_flat for form in landscape.forms)
+    if landscape.is_exact and not (estimates or is_flat):
         return False
     is_blind = not is_plain or any(form.is_blind for form in landscape.learned.values())
     chance = _POLISH_UNKNOWN if is_blind else _POLISH_ESTIMATE if estimates else _POLISH_SURROGATE
-    if descent.rng.random() >= chance:
+    if descent.rng.random() >= max(chance, _POLISH_FLAT * is_flat):
         return False
     polish(descent, x, weights, jumps=estimates or not is_plain)
     return True

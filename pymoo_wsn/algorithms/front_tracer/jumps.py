@@ -1,0 +1,63 @@
+"""A descent's use of the table of poses, with movement priced as its goal prices it."""
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from pymoo_wsn.algorithms.front_tracer.descent import Descent
+from pymoo_wsn.algorithms.front_tracer.poses import PoseSearch
+from pymoo_wsn.algorithms.front_tracer.scalarisation import Scalarisation
+from pymoo_wsn.kernels.basics import Ints
+from pymoo_wsn.model.checks import Floats
+
+_POSED, _POSED_SPREAD = (2, 9), 0.3  # sensors, and the noise in the logarithm of their distance
+_FROM_AFAR = 0.5  # the chance that one more sensor, from anywhere, joins those
+_SWEEPS, _SWEEPS_OF_ALL = 150, 100
+_MOST_COSTS = 10_000_000  # sensors times places
+_FAINTEST = 1e-9  # weight of coverage, as a share of that of movement
+
+
+def around_a_gap(descent: Descent, poses: PoseSearch, goal: Scalarisation, x: Floats) -> Floats:
+    """`x` with the sensors around a gap, and perhaps one from afar, posed from the table."""
+    scenario, rng = descent.problem.scenario, descent.rng
+    descent.ledger.spend()
+    gap, points = poses.gap(x, rng), scenario.positions(x)
+    distances = np.hypot(*(points[poses.changeable] - gap).T)
+    order = np.argsort(distances * rng.lognormal(0, _POSED_SPREAD, len(distances)))
+    chosen = order[: int(np.exp(rng.uniform(*np.log(_POSED))))]
+    if rng.random() < _FROM_AFAR:
+        chosen = np.union1d(chosen, rng.choice(order, 1))
+    chosen = rng.permutation(poses.changeable[chosen])
+    descent.ledger.spend()
+    near, costs = np.vstack([gap, points[chosen]]), _costs(descent, poses, goal, chosen)
+    return poses.placed_anew(x, chosen, _SWEEPS, rng, near, scenario.typical_radius, costs)
+
+
+def all_anew(descent: Descent, poses: PoseSearch, goal: Scalarisation, x: Floats) -> Floats:
+    """`x` with every sensor posed from the table, or as it is if moves cannot be priced."""
+    chosen = descent.rng.permutation(poses.changeable)
+    if (costs := _costs(descent, poses, goal, chosen)) is None:
+        return x
+    descent.ledger.spend()
+    return poses.placed_anew(x, chosen, _SWEEPS_OF_ALL, descent.rng, costs=costs)
+
+
+def _costs(descent: Descent, poses: PoseSearch, goal: Scalarisation, chosen: Ints) -> Floats | None:
+    """(chosen, places) what each move is worth in coverage; above 1 if it is out of reach."""
+    landscape, placement = descent.landscape, descent.problem.placement
+    sensors = chosen - len(descent.problem.scenario.stationary)
+    is_mobile = (sensors >= 0) & (sensors < len(placement.homes))
+    if not is_mobile.any() or len(chosen) * len(poses.places) > _MOST_COSTS:
+        return None
+    metres = cdist(placement.homes[sensors[is_mobile]], poses.places)
+    reach = min(goal.reach, placement.reach)
+    costs = np.zeros((len(chosen), len(poses.places)))
+    costs[is_mobile] = np.where(metres > reach, metres / reach, 0)
+    if (moves := landscape.moves) and not moves.is_limit:
+        assert landscape.movement is not None and landscape.coverage is not None
+        price = goal.weights[landscape.movement]
+        price /= max(goal.weights[landscape.coverage], _FAINTEST * price, 1e-300)
+        # The pull is the slope of the cost, which is a square or a straight line.
+        costs[is_mobile] += (
+            price * moves.pull(1.0) * (metres**2 / 2 if moves.is_squared else metres)
+        )
+    return costs
