@@ -30,6 +30,7 @@ from .model.radio import Radio as Radio
 from .model.reliability import coverage_degree as coverage_degree
 from .model.scenario import Scenario as Scenario
 from .model.sensing import SensingModel as SensingModel
+from .model.terrain import Terrain as Terrain
 from .operators.crossover import SensorCrossover as SensorCrossover
 from .operators.matching import match_targets as match_targets
 from .operators.mutation import OneSensorMutation as OneSensorMutation

@@ -33,9 +33,14 @@ class Encoding(checks.Immutable):
     """
 
     def __init__(
-        self, stationary: Floats, free_radii: Floats, headings: Floats | None = None
+        self,
+        stationary: Floats,
+        free_radii: Floats,
+        headings: Floats | None = None,
+        masts: Floats | None = None,
     ) -> None:
-        """`headings` has one for every sensor, and NaN where the optimiser chooses."""
+        """`headings` has one for every sensor, and NaN where the optimiser chooses. `masts` has
+        the height of every sensor, on terrain."""
         self._stationary, self._headings = stationary, headings
         self.n_free = len(free_radii)
         self.aimed = np.flatnonzero(() if headings is None else np.isnan(headings))
@@ -44,6 +49,9 @@ class Encoding(checks.Immutable):
         if headings is not None:
             facing = np.nan_to_num(headings[len(stationary) :], nan=-1)
             pairs = np.column_stack([free_radii, facing])
+            self.kinds = np.unique(pairs, axis=0, return_inverse=True)[1].ravel()
+        if masts is not None:
+            pairs = np.column_stack([self.kinds, masts[len(stationary) :]])
             self.kinds = np.unique(pairs, axis=0, return_inverse=True)[1].ravel()
         # For each entry of a solution, its sensor's number among the free ones; below 0 if none.
         self.owners = np.append(np.arange(self.n_free).repeat(2), self.aimed - len(stationary))

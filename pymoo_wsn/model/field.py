@@ -12,6 +12,7 @@ import shapely
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.ground import Ground
 from pymoo_wsn.model.shapes import Shape, polygons_of, valid_shape
+from pymoo_wsn.model.terrain import Terrain
 
 _WEIGHTS = (1e-6, 1e6)  # Layers add and subtract, so a wider spread would be lost in rounding.
 
@@ -27,6 +28,7 @@ class Field(checks.Immutable):
             coverage; where two overlap, the larger weight holds.
         walls: Shapely lines or polygons, one or a list. They block sight, radio and moves, and
             may touch or overlap. A polygon is also cut out of the field.
+        terrain: The heights of the ground under the whole field. Hills block sight and radio.
 
     Attributes:
         polygon: The area to cover: the outline without its holes and solid walls.
@@ -35,7 +37,7 @@ class Field(checks.Immutable):
 
     Raises:
         ValueError: If a shape is not valid or has too many vertices, a preferred area lies outside
-            the field, or the walls miss the field or fill it.
+            the field, the walls miss the field or fill it, or the field is off the terrain.
 
     Example:
         >>> import shapely
@@ -47,9 +49,10 @@ class Field(checks.Immutable):
     preferred: Sequence[tuple[Shape, float]] = ()
     _: KW_ONLY
     walls: Any = None
+    terrain: Terrain | None = None
 
     def __post_init__(self) -> None:
-        ground = Ground(valid_shape("The field's outline", self.polygon), self.walls)
+        ground = Ground(valid_shape("The field's outline", self.polygon), self.walls, self.terrain)
         polygon = ground.area
         if not np.iterable(self.preferred):
             raise ValueError(
@@ -76,6 +79,7 @@ class Field(checks.Immutable):
         preferred: Sequence[tuple[Shape, float]] = (),
         *,
         walls: Any = None,
+        terrain: Terrain | None = None,
     ) -> Self:
         """A rectangle with its corner at the origin.
 
@@ -84,9 +88,10 @@ class Field(checks.Immutable):
             height: Metres along y.
             preferred: As for `Field`.
             walls: As for `Field`.
+            terrain: As for `Field`.
         """
         width, height = checks.positive("width", width), checks.positive("height", height)
-        return cls(shapely.box(0, 0, width, height), preferred, walls=walls)
+        return cls(shapely.box(0, 0, width, height), preferred, walls=walls, terrain=terrain)
 
     def with_preferred(self, preferred: Sequence[tuple[Shape, float]]) -> Self:
         """The same ground with other preferred areas."""
@@ -95,7 +100,7 @@ class Field(checks.Immutable):
     @cached_property
     def ground(self) -> Ground:
         """What blocks sight, a hop or a move."""
-        return Ground(self.polygon, self.walls)
+        return Ground(self.polygon, self.walls, self.terrain)
 
     @cached_property
     def area(self) -> float:

@@ -11,6 +11,7 @@ from shapely import LineString, MultiLineString, MultiPolygon, Polygon
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.shapes import Shape, polygons_of, valid_coordinates, valid_shape
+from pymoo_wsn.model.terrain import Terrain
 
 MAX_WALL_VERTICES = 200_000
 
@@ -23,14 +24,15 @@ _EMPTY = 1e-12  # of the outline's area
 
 
 class Ground(checks.Immutable):
-    """The walls of a site.
+    """The walls and the terrain of a site.
 
     Attributes:
         walls: Each wall as it was given: a LineString or a Polygon. They may touch and overlap.
+        terrain: The heights of the ground, or None where it is flat.
         clearance: The metres that a free sensor keeps from every wall.
     """
 
-    def __init__(self, outline: Shape, walls: Any = None) -> None:
+    def __init__(self, outline: Shape, walls: Any = None, terrain: Terrain | None = None) -> None:
         self.outline, self.walls = outline, _checked_walls(walls)
         left, bottom, right, top = outline.bounds
         self.diagonal = math.hypot(right - left, top - bottom)
@@ -38,11 +40,12 @@ class Ground(checks.Immutable):
         self.clearance = max(min(_CLEARANCE, _CLEARANCE_SHARE * self.diagonal), rounding)
         if self.walls:
             self._check_place()
+        self.terrain = _checked_terrain(terrain, outline)
 
     @property
     def is_open(self) -> bool:
         """Whether nothing blocks sight or a hop."""
-        return not self.walls
+        return not self.walls and self.terrain is None
 
     @cached_property
     def solid(self) -> MultiPolygon:
@@ -114,6 +117,15 @@ class Ground(checks.Immutable):
 def _simplest(geometry: Any) -> Shape:
     parts = polygons_of(geometry)
     return parts.geoms[0] if len(parts.geoms) == 1 else parts
+
+
+def _checked_terrain(given: Any, outline: Shape) -> Terrain | None:
+    if given is None:
+        return None
+    if not isinstance(given, Terrain):
+        raise ValueError(f"terrain is a {type(given).__name__}; give Terrain(heights, bounds).")
+    given.require_under("The field", shapely.get_coordinates(outline))
+    return given
 
 
 def _checked_walls(given: Any) -> tuple[LineString | Polygon, ...]:

@@ -84,6 +84,7 @@ class Scenario(checks.FrozenArrays):
             max_move=None if max_move is None else checks.positive("max_move", max_move),
         )
         self._check_counts()
+        self._check_terrain()
         self._check_reach()
 
     @property
@@ -101,11 +102,19 @@ class Scenario(checks.FrozenArrays):
         """(n_sensors,) sensing radii."""
         return np.broadcast_to(self.sensing.radius, self.n_sensors).astype(float)
 
+    @property
+    def masts(self) -> Floats | None:
+        """(n_sensors,) metres above the terrain, or None if the field has none."""
+        terrain = self.field.terrain
+        return None if terrain is None else terrain.masts(self.n_sensors)
+
     @cached_property
     def encoding(self) -> Encoding:
         """Between a solution and its layout."""
         free_radii = self.radii[len(self.stationary) :]
-        return Encoding(self.stationary, free_radii, self.sensing.headings(self.n_sensors))
+        return Encoding(
+            self.stationary, free_radii, self.sensing.headings(self.n_sensors), self.masts
+        )
 
     @cached_property
     def standing_area(self) -> Shape:
@@ -160,6 +169,15 @@ class Scenario(checks.FrozenArrays):
                 "for each sensor in the order stationary, mobile, new."
             )
         self.sensing.headings(count)
+
+    def _check_terrain(self) -> None:
+        if (terrain := self.field.terrain) is None:
+            return
+        terrain.masts(self.n_sensors)
+        terrain.require_under("stationary", self.stationary)
+        terrain.require_under("mobile", self.mobile)
+        if self.radio is not None and self.radio.sink is not None:
+            terrain.require_under("sink", np.reshape(self.radio.sink, (-1, 2)))
 
     def _check_reach(self) -> None:
         if self.max_move is None or len(self.mobile) == 0:
