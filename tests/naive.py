@@ -133,3 +133,24 @@ def k_seen_area(polygon, shapes, k=1):
 def in_sight(point, cells, walls):
     rays = shapely.linestrings(np.stack([np.broadcast_to(point, cells.shape), cells], axis=1))
     return ~shapely.intersects(rays, shapely.GeometryCollection(list(walls)))
+
+
+def ways_around(outline, walls, points, thickness=1e-7):
+    """(n, n) lengths of the shortest paths among `points`, on a graph of all pairs in view."""
+    sharp = {"cap_style": "square", "join_style": "mitre", "mitre_limit": 3}
+
+    def ground(by):
+        thick = shapely.union_all([wall.buffer(by, **sharp) for wall in walls])
+        return outline.buffer(-by, **sharp) - thick
+
+    inner, outer = ground(thickness), ground(thickness / 2)
+    shapely.prepare(outer)
+    ends = shapely.get_coordinates(shapely.shortest_line(inner, shapely.points(points)))[::2]
+    nodes = np.concatenate([ends, np.unique(shapely.get_coordinates(inner), axis=0)])
+    pairs = np.array(list(itertools.combinations(range(len(nodes)), 2)))
+    legs = shapely.linestrings(nodes[pairs])
+    clear = shapely.covers(outer, legs) | (shapely.length(legs) == 0)
+    graph = nx.empty_graph(len(nodes))
+    graph.add_weighted_edges_from(zip(*pairs[clear].T, shapely.length(legs[clear]), strict=True))
+    found = [nx.single_source_dijkstra_path_length(graph, i) for i in range(len(points))]
+    return np.array([[row.get(j, math.inf) for j in range(len(points))] for row in found])

@@ -7,6 +7,7 @@ import numpy as np
 
 from pymoo_wsn.kernels.basics import FULL_TURN, Floats
 from pymoo_wsn.kernels.columns import (
+    WEIGHT,
     X0,
     X1,
     Y0,
@@ -17,9 +18,13 @@ from pymoo_wsn.kernels.columns import (
 from pymoo_wsn.kernels.jit import inlined, inner, kernel
 from pymoo_wsn.kernels.outline import Outline, cells_around, chord, weight_at
 
+# Where the ground has parts with no way between them, an edge has the number of its part, from 1,
+# in one more column. That number is also its weight, unless it is a line.
+PART, ANY_PART = WEIGHT + 1, 0
+
 
 class Region(NamedTuple):
-    """A field, as far as standing in it goes."""
+    """Where sensors may stand: within the edges that have a weight, and on those that have none."""
 
     outline: Outline
     margin: float  # A point is put back this far inside, so that rounding leaves it there.
@@ -32,8 +37,8 @@ class Region(NamedTuple):
 
 
 @inner
-def _nearest_on_edges(
-    outline: Outline, x: float, y: float, home_x: float, home_y: float, reach: float
+def nearest_on_edges(
+    outline: Outline, x: float, y: float, home_x: float, home_y: float, reach: float, part: int
 ) -> tuple[float, float, float, int]:
     """(distance, x, y, edge) of the nearest edge point within `reach` of home; edge -1 if none."""
     edges = outline.edges
@@ -47,6 +52,8 @@ def _nearest_on_edges(
                 outline.cell_start[cell + first], outline.cell_start[cell + last + 1]
             ):
                 e = outline.cell_edges[slot]
+                if part != ANY_PART and edges[e, PART] != part:
+                    continue
                 low, high = 0.0, 1.0
                 if reach < np.inf:
                     middle, spread = chord(edges, e, home_x, home_y, reach)
@@ -70,15 +77,16 @@ def _nearest_on_edges(
 
 
 @inlined
-def _distance_outside(region: Region, x: float, y: float) -> float:
+def distance_outside(region: Region, x: float, y: float, part: int) -> float:
     if region.is_box:
         dx = max(region.left - x, x - region.right, 0.0)
         dy = max(region.bottom - y, y - region.top, 0.0)
         return math.sqrt(dx * dx + dy * dy)
     x, y = x - region.left, y - region.bottom
-    if weight_at(region.outline, x, y) > 0.5:
+    weight = weight_at(region.outline, x, y)
+    if weight > 0.5 and (part == ANY_PART or weight == part):
         return 0.0
-    distance, _, _, _ = _nearest_on_edges(region.outline, x, y, x, y, np.inf)
+    distance, _, _, _ = nearest_on_edges(region.outline, x, y, x, y, np.inf, part)
     return distance
 
 
@@ -86,6 +94,8 @@ def _distance_outside(region: Region, x: float, y: float) -> float:
 def _step_inside(region: Region, x: float, y: float, edge: int) -> tuple[float, float]:
     """A point just inside the field, beside (x, y) on `edge`; infinite if the field is too thin."""
     edges = region.outline.edges
+    if edges[edge, WEIGHT] == 0:
+        return np.inf, np.inf
     along = math.atan2(edges[edge, Y1] - edges[edge, Y0], edges[edge, X1] - edges[edge, X0])
     # Square to the edge first; in a sharp corner, ever closer to either way along it.
     for attempt in range(24):
@@ -94,15 +104,17 @@ def _step_inside(region: Region, x: float, y: float, edge: int) -> tuple[float, 
         step = region.margin / math.sin(turn)
         px, py = x + step * math.cos(angle), y + step * math.sin(angle)
         if weight_at(region.outline, px, py) > 0.5:
-            clearance, _, _, _ = _nearest_on_edges(region.outline, px, py, px, py, np.inf)
+            clearance, _, _, _ = nearest_on_edges(
+                region.outline, px, py, px, py, np.inf, np.int64(ANY_PART)
+            )
             if clearance > region.margin / 2:
                 return px, py
     return np.inf, np.inf
 
 
 @inner
-def _nearest_allowed(
-    region: Region, x: float, y: float, home_x: float, home_y: float, reach: float
+def nearest_allowed(
+    region: Region, x: float, y: float, home_x: float, home_y: float, reach: float, part: int
 ) -> tuple[float, float]:
     """The point nearest (x, y) that is in the field and within `reach` of home.
 
@@ -115,13 +127,15 @@ def _nearest_allowed(
     if (px - home_x) ** 2 + (py - home_y) ** 2 > reach * reach:
         shrink = safe_reach / math.sqrt((x - home_x) ** 2 + (y - home_y) ** 2)
         px, py = home_x + shrink * (x - home_x), home_y + shrink * (y - home_y)
-    if _distance_outside(region, px, py) == 0:
+    if distance_outside(region, px, py, part) == 0:
         return px, py
     outline, left, bottom = region.outline, region.left, region.bottom
     from_x, from_y = home_x - left, home_y - bottom
-    _, px, py, edge = _nearest_on_edges(outline, x - left, y - bottom, from_x, from_y, safe_reach)
+    _, px, py, edge = nearest_on_edges(
+        outline, x - left, y - bottom, from_x, from_y, safe_reach, part
+    )
     if edge < 0:  # The field is only just within reach, or not at all.
-        _, px, py, edge = _nearest_on_edges(outline, from_x, from_y, from_x, from_y, np.inf)
+        _, px, py, edge = nearest_on_edges(outline, from_x, from_y, from_x, from_y, np.inf, part)
     inside_x, inside_y = (px, py) if region.is_box else _step_inside(region, px, py, edge)
     out_of_reach = (px - from_x) ** 2 + (py - from_y) ** 2 > (reach + region.margin / 2) ** 2
     px, py = px + left, py + bottom
@@ -141,9 +155,10 @@ def allowed_for(
     region: Region, homes: Floats, reach: float, sensor: int, x: float, y: float
 ) -> tuple[float, float]:
     """The nearest point to (x, y) that a sensor may take. Only the first sensors have homes."""
+    part = np.int64(ANY_PART)  # A constant would compile the search once more.
     if sensor < len(homes):
-        return _nearest_allowed(region, x, y, homes[sensor, X], homes[sensor, Y], reach)
-    return _nearest_allowed(region, x, y, x, y, np.inf)
+        return nearest_allowed(region, x, y, homes[sensor, X], homes[sensor, Y], reach, part)
+    return nearest_allowed(region, x, y, x, y, np.inf, part)
 
 
 @kernel
@@ -167,8 +182,7 @@ def outside_rows(region: Region, population: Floats) -> Floats:
     out = np.zeros(len(population))
     for row in range(len(population)):
         for i in range(region.sensors):
-            distance = _distance_outside(
-                region, population[row, 2 * i + X], population[row, 2 * i + Y]
-            )
+            x, y = population[row, 2 * i + X], population[row, 2 * i + Y]
+            distance = distance_outside(region, x, y, np.int64(ANY_PART))
             out[row] += max(distance - region.margin, 0.0)
     return out

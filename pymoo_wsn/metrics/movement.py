@@ -1,11 +1,14 @@
 """How far the mobile sensors go."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pymoo_wsn.metrics.arrays import rows_of
+from pymoo_wsn.metrics.straight import Travel
+from pymoo_wsn.metrics.travel import travel_of
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
@@ -14,7 +17,7 @@ KINDS = ("rms", "mean", "total", "max")
 
 
 class Movement(checks.Immutable):
-    """The straight-line distances of the mobile sensors from their starts, as one figure."""
+    """The lengths of the mobile sensors' moves, as one figure."""
 
     def __init__(self, scenario: Scenario, kind: str = "rms") -> None:
         self.scenario = scenario
@@ -23,9 +26,13 @@ class Movement(checks.Immutable):
         length = scenario.max_move or math.sqrt(scenario.field.area)
         self.reference = length * max(len(scenario.mobile), 1) if kind == "total" else length
 
+    @cached_property
+    def travel(self) -> Travel:
+        return travel_of(self.scenario)
+
     def values(self, X: ArrayLike) -> Floats:
         """(n,) metres."""
-        return self.combined(squared_distances(self.homes, rows_of(X, self.scenario)))
+        return self.combined(self.travel.squares(rows_of(X, self.scenario)))
 
     def combined(self, squares: Floats) -> Floats:
         """(n,) metres from (n, m) squared distances."""
@@ -35,9 +42,3 @@ class Movement(checks.Immutable):
             return np.sqrt(squares.max(axis=1))
         total = np.sqrt(squares).sum(axis=1)
         return total if self.kind == "total" else total / squares.shape[1]
-
-
-def squared_distances(homes: Floats, rows: Floats) -> Floats:
-    """(n, m): of each solution's mobile sensors from their `homes`."""
-    squares = (rows[:, : homes.size] - homes.ravel()) ** 2
-    return squares[:, 0::2] + squares[:, 1::2]

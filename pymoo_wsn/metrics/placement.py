@@ -9,6 +9,7 @@ import shapely
 from pymoo_wsn.kernels.outline import build_outline
 from pymoo_wsn.kernels.placement import Region, outside_rows, repair_rows
 from pymoo_wsn.metrics.arrays import edges_of
+from pymoo_wsn.metrics.travel import travel_of
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
@@ -23,12 +24,14 @@ class Placement(checks.Immutable):
     def __init__(self, scenario: Scenario) -> None:
         self.area = scenario.standing_area
         self.is_box = scenario.field.is_rectangle and not scenario.field.walls
-        self.homes = scenario.mobile.copy()
+        self.travel = travel_of(scenario)
+        self.homes = self.travel.homes
         self.reach = scenario.max_move or math.inf
         bounds = self.area.bounds
         margin = 64 * math.ulp(max(map(abs, bounds)))
-        self.allowed_reach = self.reach * (1 + 1e-12) + 4 * margin  # with room for rounding
-        outline = build_outline(edges_of(self.area, bounds))
+        # With room for rounding.
+        self.allowed_reach = self.reach * (1 + 1e-12) + 4 * margin + self.travel.slack
+        outline = build_outline(self._edges())
         self.region = Region(outline, margin, self.is_box, *bounds, scenario.n_free)
 
     def repair(self, rows: Floats, reach: float = math.inf) -> Floats:
@@ -56,6 +59,9 @@ class Placement(checks.Immutable):
         a, b, c = corners[:, np.searchsorted(areas_so_far, rng.random(count) * areas_so_far[-1])]
         across, along = np.sqrt(shares[:, :1]), shares[:, 1:]
         return a + across * (b - a + along * (c - b))
+
+    def _edges(self) -> Floats:
+        return edges_of(self.area, self.area.bounds)
 
     @cached_property
     def _triangles(self) -> tuple[Floats, Floats]:

@@ -19,6 +19,7 @@ from pymoo_wsn.model.sensing import SensingModel, require_complete
 from pymoo_wsn.model.shapes import Shape, polygons_of
 
 MAX_DEGREE = 64
+TRAVELS = ("around", "straight")
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -37,6 +38,8 @@ class Scenario(checks.FrozenArrays):
         k: How many sensors must cover a point, from 1 to 64.
         radio: How the sensors communicate. Energy and connectivity need one.
         max_move: The farthest that a mobile sensor may go, in metres.
+        travel: "around" makes a move the shortest path within the field, round walls and holes.
+            "straight" is for what flies. The default is "around" with walls, and else "straight".
 
     Raises:
         ValueError: If there is no sensor, there are fewer than `k`, the radii do not match their
@@ -57,6 +60,7 @@ class Scenario(checks.FrozenArrays):
     k: int
     radio: Radio | None
     max_move: float | None
+    travel: str
 
     def __init__(
         self,
@@ -68,11 +72,14 @@ class Scenario(checks.FrozenArrays):
         k: int = 1,
         radio: Radio | None = None,
         max_move: float | None = None,
+        travel: str | None = None,
     ) -> None:
         _require("field", field, Field, "Field(polygon) or Field.rectangle(width, height)")
         _require("sensing", sensing, SensingModel, "Disc(10), say, or any other SensingModel")
         require_complete(sensing)
         _require("radio", radio, Radio | None, "Radio(sink=(x, y)) or None")
+        if travel is None:
+            travel = "around" if field.walls else "straight"
         self._store(
             field=field,
             sensing=sensing,
@@ -82,6 +89,7 @@ class Scenario(checks.FrozenArrays):
             k=checks.whole("k", k, 1, MAX_DEGREE),
             radio=radio,
             max_move=None if max_move is None else checks.positive("max_move", max_move),
+            travel=checks.choice("travel", travel, TRAVELS),
         )
         self._check_counts()
         self._check_terrain()

@@ -4,7 +4,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import shapely
-from shapely import MultiPolygon, Polygon
+from shapely import LineString, MultiLineString, MultiPolygon, Polygon
 
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
@@ -16,6 +16,21 @@ def polygons_of(geometry: Any) -> MultiPolygon:
     """The polygons of an overlay's result, without its stray lines and points."""
     parts = shapely.get_parts(shapely.get_parts(geometry))
     return MultiPolygon([part for part in parts if isinstance(part, Polygon) and not part.is_empty])
+
+
+def lines_of(geometry: Any) -> MultiLineString:
+    """The lines of an overlay's result, without its polygons and stray points."""
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return MultiLineString([part for part in parts if isinstance(part, LineString) and part.length])
+
+
+def segments_of(geometry: Any) -> Floats:
+    """(s, 2, 2) the straight pieces of lines and of polygons' rings; each has a length."""
+    rings = shapely.get_rings(shapely.get_parts(polygons_of(geometry)))
+    lines = np.append(rings, shapely.get_parts(lines_of(geometry)))
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    kept = (line[:-1] == line[1:]) & (points[:-1] != points[1:]).any(axis=1)
+    return np.stack([points[:-1], points[1:]], axis=1)[kept]
 
 
 def valid_shape(name: str, shape: Any) -> Shape:

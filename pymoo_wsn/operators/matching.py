@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
 
 from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.model import checks
@@ -20,8 +19,8 @@ def match_targets(problem: SensorProblem, x: ArrayLike) -> Floats:
     """The same layout as `x`, with the targets assigned so that movement is least.
 
     Only sensors of equal radius swap, so coverage and energy stay as they are, and no swap
-    takes a sensor past `max_move` if that can be avoided. Past 1,024 sensors the matching is
-    made within neighbourhoods, and is no longer sure to be the best.
+    takes a sensor past `max_move`, or where it has no way to, if that can be avoided. Past 1,024
+    sensors the matching is made within neighbourhoods, and is no longer sure to be the best.
 
     Args:
         problem: The problem, whose `movement` says how the distances are combined.
@@ -49,6 +48,7 @@ class Matcher(checks.Immutable):
     def __init__(self, problem: SensorProblem, tile: int) -> None:
         scenario, placement = problem.scenario, problem.placement
         self.homes, self.tile, self.reach = scenario.mobile, tile, placement.allowed_reach
+        self._travel = placement.travel
         self.kind = getattr(problem, "movement", "total")
         self.encoding, kinds = problem.encoding, problem.encoding.kinds
         shared = np.intersect1d(np.flatnonzero(np.bincount(kinds) > 1), kinds[: len(self.homes)])
@@ -69,10 +69,11 @@ class Matcher(checks.Immutable):
 
     def _assign(self, points: Floats, order: Ints, part: Ints) -> None:
         """Match the sensors in `part`; sensor i has the target ``points[order[i]]``."""
-        homes = self.homes[part[: part.searchsorted(len(self.homes))]]
-        if len(homes):
+        mobile = part[: part.searchsorted(len(self.homes))]
+        if len(mobile):
             taken = order[part]
-            order[part] = taken[_assignment(homes, points[taken], self.kind, self.reach)]
+            distances = self._travel.between(mobile, points[taken])
+            order[part] = taken[_assignment(distances, self.kind, self.reach)]
 
 
 def _tiles(group: Ints, points: Floats, size: int) -> Iterator[Ints]:
@@ -85,21 +86,25 @@ def _tiles(group: Ints, points: Floats, size: int) -> Iterator[Ints]:
         yield from _tiles(half, points, size)
 
 
-def _assignment(homes: Floats, targets: Floats, kind: str, reach: float) -> Ints:
-    """Each sensor's target. The sensors past `homes` are new, and take what is left."""
-    distances = cdist(homes, targets)
-    costs = distances / max(distances.max(), 1e-300)
+def _assignment(distances: Floats, kind: str, reach: float) -> Ints:
+    """Each sensor's target. The sensors without a row are new, and take what is left."""
+    (mobile, targets), longest = distances.shape, distances.max()
+    if has_no_way := longest == np.inf:
+        longest = distances[distances < np.inf].max(initial=0)
+    costs = distances / max(longest, 1e-300)
     if kind not in ("mean", "total"):
         costs *= costs
     costs[distances > reach] = _BARRED
+    if has_no_way:  # That is worse than any number of moves that are too long.
+        costs[distances == np.inf] = _BARRED * (mobile + 1)
     rows, chosen = linear_sum_assignment(costs)
     if kind == "max":
         chosen = _bottleneck(distances, costs, chosen)
     elif costs[rows, chosen].sum() >= costs.trace() * (1 - 1e-12):
         chosen = rows  # Of equal matchings, the given one stays.
-    if len(homes) == len(targets):
+    if mobile == targets:
         return chosen
-    return np.concatenate([chosen, np.delete(np.arange(len(targets)), chosen)])
+    return np.concatenate([chosen, np.delete(np.arange(targets), chosen)])
 
 
 def _bottleneck(distances: Floats, costs: Floats, chosen: Ints) -> Ints:

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from pymoo.core.problem import Problem
 
 from pymoo_wsn.metrics.arrays import rows_of
-from pymoo_wsn.metrics.movement import squared_distances
 from pymoo_wsn.metrics.placement import Placement
+from pymoo_wsn.metrics.travel import goes_around
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.demand_points import DemandPoints
 from pymoo_wsn.model.quantity import Quantity
@@ -51,7 +51,7 @@ class SensorProblem(Problem):
     ) -> None:
         require_free_sensors(scenario)
         self.scenario, self.objectives, self.encoding = scenario, objectives, scenario.encoding
-        self.placement = Placement(scenario)
+        self.placement = placement_of(scenario)
         mobile, reach = scenario.mobile, self.placement.reach
         applies = {
             "field": not self.placement.is_box,
@@ -81,6 +81,9 @@ class SensorProblem(Problem):
     def repair(self, X: ArrayLike) -> Floats:
         """Put each sensor at the nearest point that is in the field and within `max_move`.
 
+        A sensor that goes round walls keeps to the ground that it can reach, and stops on its way
+        where `max_move` is used up.
+
         Args:
             X: One solution, or (n, n_var) of them.
 
@@ -106,7 +109,7 @@ class SensorProblem(Problem):
         if "field" in self.constraints:
             columns.append(placement.outside(rows) / self._mean_radius)
         if "max_move" in self.constraints:
-            excess = np.sqrt(squared_distances(placement.homes, rows)) - placement.allowed_reach
+            excess = np.sqrt(placement.travel.squares(rows)) - placement.allowed_reach
             columns.append(np.maximum(excess, 0).sum(axis=1) / placement.reach)
         return columns
 
@@ -148,6 +151,15 @@ class SensorProblem(Problem):
         inside = self.placement.area.representative_point().coords[0]
         points = np.append(self.scenario.mobile, np.tile(inside, self.scenario.new))
         return self.repair(np.append(points, np.zeros(len(self.encoding.aimed))))
+
+
+def placement_of(scenario: Scenario) -> Placement:
+    """The points that each free sensor may take, by the scenario's kind of travel."""
+    if not goes_around(scenario):
+        return Placement(scenario)
+    from pymoo_wsn.metrics.reach import ReachablePlacement
+
+    return ReachablePlacement(scenario)
 
 
 def require_free_sensors(scenario: Scenario) -> None:

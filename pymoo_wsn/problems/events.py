@@ -211,6 +211,11 @@ def _check(scenario: Scenario, n_events: int) -> None:
             "Events are detected by distance alone, so they take no sectors and no walls; leave "
             "those out, or cover the area with a DeploymentProblem."
         )
+    if scenario.travel != "straight":
+        raise ValueError(
+            "Sensors are sent to events in a straight line, so they take no travel='around'; "
+            "leave it out, or cover the area with a DeploymentProblem."
+        )
     if scenario.new:
         raise ValueError(
             "Events are served by mobile sensors, and new sensors have no start to be sent from; "

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pymoo_wsn.kernels.moves import rounded_moves, squared_moves
-from pymoo_wsn.metrics.movement import Movement, squared_distances
+from pymoo_wsn.metrics.movement import Movement
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.quantity import Quantity
@@ -51,6 +51,7 @@ class SmoothMovement(checks.Immutable, Smooth):
 
     def __init__(self, metric: Movement) -> None:
         self.homes, self.reference = metric.homes, metric.reference
+        self._travel = metric.travel
         self.is_limit, self.is_squared = metric.kind == "max", metric.kind == "rms"
         self._width = _ROUNDING * metric.scenario.typical_radius
         count = len(self.homes) // 2
@@ -60,12 +61,13 @@ class SmoothMovement(checks.Immutable, Smooth):
             self._factor = 1 / (self.reference * (count if metric.kind == "mean" else 1))
 
     def sample(self, x: Floats, gradient: Floats) -> tuple[float, float]:
+        homes = self._travel.unrolled(x).ravel()
         if self.is_limit:
-            return 0.0, squared_moves(self.homes, x, 0.0, gradient)[1] / self.reference
+            return 0.0, squared_moves(homes, x, 0.0, gradient)[1] / self.reference
         if self.is_squared:
-            mean_square = squared_moves(self.homes, x, self._factor, gradient)[0]
+            mean_square = squared_moves(homes, x, self._factor, gradient)[0]
             return mean_square, math.sqrt(mean_square)
-        return rounded_moves(self.homes, x, self._factor, self._width, gradient)
+        return rounded_moves(homes, x, self._factor, self._width, gradient)
 
     def pull(self, distance: float) -> float:
         """The length of the gradient for a sensor that is `distance` metres from its start."""
@@ -76,5 +78,5 @@ class SmoothMovement(checks.Immutable, Smooth):
         if self.is_limit or self.is_squared:
             return None
         homes = self.homes
-        near = squared_distances(homes, x[None])[0] < (_SLIGHT * self._width) ** 2
+        near = self._travel.squares(x[None])[0] < (_SLIGHT * self._width) ** 2
         return np.append(np.where(near.repeat(2), homes, x[: len(homes)]), x[len(homes) :])

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from pymoo_wsn.kernels import lbfgs
+from pymoo_wsn.metrics.travel import goes_around
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.sensing import FULL_TURN
 from pymoo_wsn.problems.deployment import DeploymentProblem
@@ -17,23 +18,43 @@ class Stepper:
 
     def __init__(self, problem: DeploymentProblem, reach: float, stride: float) -> None:
         placement, self._encoding = problem.placement, problem.encoding
-        self._where = placement.region, placement.homes, min(reach, placement.reach)
+        self._placement, self._homes = placement, placement.homes
+        self._reach, self._bends = min(reach, placement.reach), goes_around(problem.scenario)
+        self._best, self._least = np.empty(0), math.inf
         self._search = lbfgs.new_search(problem.n_var, stride)
         self._per_degree = math.radians(_LEVER * problem.scenario.typical_radius)
 
     def rebase(self) -> None:
         """Accept the next trial whatever its value, since the function has changed."""
         lbfgs.rebase(self._search)
+        self._least = math.inf
 
     def advance(self, x: Floats, merit: float, gradient: Floats) -> tuple[bool, Floats]:
         """Take in the trial `x`. Returns whether the search is stuck, and the next trial."""
+        if not self._bends:
+            return self._advance(x, merit, gradient)
+        # The kernel knows only circles of reach. Those about the unrolled homes touch the true
+        # limits at the best point, and the repair mends what they miss farther off.
+        if merit < self._least or not len(self._best):
+            self._best, self._least = x, merit
+            if self._reach < math.inf:
+                self._homes = self._placement.travel.unrolled(x)
+        stuck, wanted = self._advance(x, merit, gradient)
+        x = self._placement.repair(wanted[None], self._reach)[0]
+        trial, goal, best = map(self._encoding.points, (x, wanted, self._best))
+        thrown = np.hypot(*(trial - goal).T) > np.hypot(*(best - goal).T)
+        trial[thrown] = best[thrown]
+        return stuck, x
+
+    def _advance(self, x: Floats, merit: float, gradient: Floats) -> tuple[bool, Floats]:
+        where = self._placement.region, self._homes, self._reach
         if not len(self._encoding.aimed):
-            return lbfgs.advance(*self._where, self._search, x, merit, gradient)
+            return lbfgs.advance(*where, self._search, x, merit, gradient)
         angles, x, gradient = self._encoding.angles, x.copy(), gradient.copy()
         before = angles(lbfgs.best_point(self._search)) / self._per_degree
         turned = angles(x) - FULL_TURN * np.rint((angles(x) - before) / FULL_TURN)
         angles(x)[:] = turned * self._per_degree
         angles(gradient)[:] /= self._per_degree
-        stuck, x = lbfgs.advance(*self._where, self._search, x, merit, gradient)
+        stuck, x = lbfgs.advance(*where, self._search, x, merit, gradient)
         angles(x)[:] = angles(x) / self._per_degree % FULL_TURN
         return stuck, x

@@ -7,8 +7,8 @@ import numpy as np
 
 from pymoo_wsn.algorithms.core.base import Scores
 from pymoo_wsn.algorithms.core.redeployment import cost_of_a_metre, stream_for_new_sensors
-from pymoo_wsn.metrics.placement import Placement
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.problems.base import placement_of
 from pymoo_wsn.problems.deployment import DeploymentProblem
 
 
@@ -34,7 +34,7 @@ class LimitedMobility:
         self._placement = problem.placement
         if scenario.max_move is None:
             limited = dataclasses.replace(scenario, mobile=self._homes, max_move=self.d_max)
-            self._placement = Placement(limited)
+            self._placement = placement_of(limited)
 
     def first_population(self, n: int, warm: Floats, rng: np.random.Generator) -> Floats:
         """Section 3.2: all rows of `warm`, then layouts around the start until there are `n`."""
@@ -63,8 +63,7 @@ class LimitedMobility:
         """Cutting a warm start short would lose it without a word."""
         if self.problem.scenario.max_move is not None:
             return
-        targets = warm.reshape(len(warm), len(self.radii), 2)[:, : len(self._homes)]
-        longest = np.linalg.norm(targets - self._homes, axis=2).max(initial=0)
+        longest = math.sqrt(self._placement.travel.squares(warm).max(initial=0))
         if longest > self.d_max * (1 + 1e-9):
             radius = float(self.radii.mean())
             raise ValueError(
