@@ -24,6 +24,7 @@ from pymoo_wsn.kernels.columns import (
 )
 from pymoo_wsn.kernels.jit import inner, kernel
 from pymoo_wsn.kernels.kd_tree import ROOT, build_kd_tree
+from pymoo_wsn.kernels.obstacles import Obstacles, squared_length
 from pymoo_wsn.kernels.routing import LANES
 
 NO_LINK = -1
@@ -58,7 +59,9 @@ def _set_rank(search: _Search, ranks: _Ranks, node: int, rank: int) -> None:
 
 
 @inner
-def _least_in_range(search: _Search, ranks: _Ranks, node: int) -> tuple[int, int]:
+def _least_in_range(
+    search: _Search, walls: Obstacles | None, ranks: _Ranks, node: int
+) -> tuple[int, int]:
     """The node of least rank in range of `node`, or NO_LINK; and the count of distances taken."""
     nodes, boxes, pending = search.nodes, search.boxes, search.pending
     x, y = nodes[X, node], nodes[Y, node]
@@ -76,7 +79,12 @@ def _least_in_range(search: _Search, ranks: _Ranks, node: int) -> tuple[int, int
             if near:
                 for other in range(search.spans[box, START], search.spans[box, STOP]):
                     dx, dy = nodes[X, other] - x, nodes[Y, other] - y
-                    if ranks.of_node[other] < least and dx * dx + dy * dy <= search.limit:
+                    if (
+                        ranks.of_node[other] < least
+                        and dx * dx + dy * dy <= search.limit
+                        and squared_length(walls, (x, y, nodes[X, other], nodes[Y, other]))
+                        <= search.limit
+                    ):
                         found, least = other, ranks.of_node[other]
                     distances += 1
         if size == 0:
@@ -91,7 +99,9 @@ def _no_ranks(n: int, n_boxes: int) -> _Ranks:
 
 
 @kernel
-def essential_links(nodes: Floats, reach: float) -> tuple[Ints, Ints, int]:
+def essential_links(
+    nodes: Floats, reach: float, walls: Obstacles | None = None
+) -> tuple[Ints, Ints, int]:
     """Each node's parent in the search, and its earliest ancestor within `reach`, or NO_LINK.
 
     `nodes` come from `routing.open_nodes`, and are reordered. Both results go by the nodes'
@@ -116,7 +126,7 @@ def essential_links(nodes: Floats, reach: float) -> tuple[Ints, Ints, int]:
                 depth -= 1
             else:
                 if depth > 0:
-                    ancestor, distances = _least_in_range(search, visited, node)
+                    ancestor, distances = _least_in_range(search, walls, visited, node)
                     number, work = int(nodes[NUMBER, node]), work + distances
                     parents[number] = int(nodes[NUMBER, path[depth - 1]])
                     earliest[number] = int(nodes[NUMBER, ancestor])
@@ -124,6 +134,6 @@ def essential_links(nodes: Floats, reach: float) -> tuple[Ints, Ints, int]:
                 _set_rank(search, visited, node, n_visited)
                 path[depth], depth, n_visited = node, depth + 1, n_visited + 1
             if depth > 0:
-                node, distances = _least_in_range(search, unvisited, path[depth - 1])
+                node, distances = _least_in_range(search, walls, unvisited, path[depth - 1])
                 work += distances
     return parents, earliest, work

@@ -1,15 +1,15 @@
 """Trees over points in the plane: cheapest paths to a sink, or the shortest spanning tree.
 
 Both grow by settling the cheapest open node. They differ in whether a node carries its own cost
-into the offers it makes (Dijkstra) or not (Prim).
+into the offers it makes (Dijkstra) or not (Prim). All sinks are roots. After n sensors, sink s has
+the number n + s.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_wsn.kernels.basics import Floats, Ints, Sensors, place
+from pymoo_wsn.kernels.basics import Floats, Sensors, place
 from pymoo_wsn.kernels.columns import (
     COST,
     NODE_ROWS,
@@ -19,10 +19,11 @@ from pymoo_wsn.kernels.columns import (
     Y,
 )
 from pymoo_wsn.kernels.jit import inlined, inner, kernel
+from pymoo_wsn.kernels.obstacles import Ends, Obstacles, measure, squared_length
 
 INDEX_MASK = 511  # The most nodes that `relax` takes at once, less one.
 LANES = 16  # `relax` reads whole vectors, as a scalar tail would cost more than all the rest.
-SPENDING = 2  # follows X and Y in what `hop_spending` returns
+_ROUNDING = 1 + 1e-14  # `relax` adds up an offer in another order than `hop_cost` does.
 
 
 class Hops(NamedTuple):
@@ -90,10 +91,7 @@ def settle(nodes: Floats, at: int, last: int, tree: Floats, slot: int) -> None:
 
 @kernel
 def open_nodes(sensors: Sensors, x: Floats) -> Floats:
-    """The rows X, Y, COST, PARENT and NUMBER for every sensor, and `LANES` vacant places.
-
-    The root is at the origin.
-    """
+    """The rows X, Y, COST, PARENT and NUMBER for every sensor, and `LANES` vacant places."""
     n = len(sensors.radii)
     nodes = np.empty((NODE_ROWS, n + LANES))
     for i in range(n + LANES):
@@ -103,12 +101,26 @@ def open_nodes(sensors: Sensors, x: Floats) -> Floats:
     return nodes
 
 
+@inner
+def offer_among_walls(hops: Hops, walls: Obstacles, ends: Ends, paid: float, best: float) -> float:
+    """`paid` and the hop's cost. Where that cannot be below `best`, it is only a bound."""
+    offer = paid + hop_cost(hops, (ends[0] - ends[2]) ** 2 + (ends[1] - ends[3]) ** 2)
+    if offer >= best:
+        return offer
+    if paid + hop_cost(hops, (walls.reach + walls.least) ** 2) < best:
+        return paid + hop_cost(hops, measure(walls, ends)[0])
+    return paid + hop_cost(hops, squared_length(walls, ends))
+
+
 @kernel
-def dense_tree(hops: Hops, nodes: Floats) -> Floats:
+def dense_tree(hops: Hops, nodes: Floats, sinks: Floats) -> Floats:
     """Settle all `nodes`, by all pairs, and return them with children before their parents."""
     n = nodes.shape[1] - LANES
     tree = np.empty((NODE_ROWS, n))
-    x, y, paid, source = 0.0, 0.0, 0.0, n
+    last = len(sinks) - 1
+    for sink in range(last):
+        relax(hops, sinks[sink, X], sinks[sink, Y], 0.0, n + sink, nodes, np.int64(0), n)
+    x, y, paid, source = sinks[last, X], sinks[last, Y], 0.0, n + last
     for stop in range(n, 0, -1):
         at = relax(hops, x, y, paid, source, nodes, np.int64(0), stop)
         x, y, paid, source = nodes[X, at], nodes[Y, at], nodes[COST, at], int(nodes[NUMBER, at])
@@ -117,82 +129,47 @@ def dense_tree(hops: Hops, nodes: Floats) -> Floats:
 
 
 @kernel
-def dense_totals(hops: Hops, sensors: Sensors, population: Floats) -> Floats:
+def dense_totals(hops: Hops, sensors: Sensors, sinks: Floats, population: Floats) -> Floats:
     """Each row's sum of node costs."""
     out = np.empty(len(population))
     for row in range(len(population)):
-        out[row] = dense_tree(hops, open_nodes(sensors, population[row]))[COST].sum()
-    return out
-
-
-@inner
-def _hop_vector(tree: Floats, place_of: Ints, at: int) -> tuple[int, int, float, float]:
-    node, parent = int(tree[NUMBER, at]), int(tree[PARENT, at])
-    if parent == tree.shape[1]:
-        return node, parent, tree[X, at], tree[Y, at]
-    above = place_of[parent]
-    return node, parent, tree[X, at] - tree[X, above], tree[Y, at] - tree[Y, above]
-
-
-@kernel
-def _places(tree: Floats) -> Ints:
-    place_of = np.empty(tree.shape[1], np.int64)
-    for at in range(tree.shape[1]):
-        place_of[int(tree[NUMBER, at])] = at
-    return place_of
-
-
-@kernel
-def energy_gradient(hops: Hops, tree: Floats) -> tuple[float, Floats]:
-    """The summed path cost of a settled tree, and its gradient (n + 1, 2)."""
-    n, place_of = tree.shape[1], _places(tree)
-    total, gradient, loads = 0.0, np.zeros((n + 1, 2)), np.ones(n + 1)
-    for at in range(n):
-        node, parent, dx, dy = _hop_vector(tree, place_of, at)
-        total += tree[COST, at]
-        loads[parent] += loads[node]
-        pull = 2 * hops.power * hops.gain * loads[node]
-        if hops.power != 1 and dx * dx + dy * dy > 0:
-            pull *= (dx * dx + dy * dy) ** (hops.power - 1)
-        gradient[node, X] += pull * dx
-        gradient[node, Y] += pull * dy
-        gradient[parent, X] -= pull * dx
-        gradient[parent, Y] -= pull * dy
-    return total, gradient
-
-
-@kernel
-def hop_spending(hops: Hops, tree: Floats) -> Floats:
-    """For each hop of a settled tree: the x and y of its middle, and its load times the part of
-    its cost that grows with length."""
-    n, place_of = tree.shape[1], _places(tree)
-    out, loads = np.empty((n, 3)), np.ones(n + 1)
-    for at in range(n):
-        node, parent, dx, dy = _hop_vector(tree, place_of, at)
-        loads[parent] += loads[node]
-        out[at, X], out[at, Y] = tree[X, at] - dx / 2, tree[Y, at] - dy / 2
-        out[at, SPENDING] = loads[node] * (hop_cost(hops, dx * dx + dy * dy) - hops.base)
+        out[row] = dense_tree(hops, open_nodes(sensors, population[row]), sinks)[COST].sum()
     return out
 
 
 @kernel
-def overstretch(tree: Floats, reach: float, slack: float) -> tuple[float, float, Floats]:
-    """How far the hops of a settled tree pass `reach`.
+def walled_tree(hops: Hops, nodes: Floats, sinks: Floats, walls: Obstacles) -> Floats:
+    """`dense_tree` among walls.
 
-    Returns the summed excess, the summed squared excess over ``reach - slack``, and the gradient
-    (n + 1, 2) of that.
+    Offers are made as on open ground, and a node's offers are tested only once it is the cheapest.
     """
-    n, place_of = tree.shape[1], _places(tree)
-    excess, squared, gradient = 0.0, 0.0, np.zeros((n + 1, 2))
-    for at in range(n):
-        node, parent, dx, dy = _hop_vector(tree, place_of, at)
-        length = math.sqrt(dx * dx + dy * dy)
-        over = length - reach + slack
-        if over > 0:
-            excess += max(length - reach, 0.0)
-            squared += over * over
-            gradient[node, X] += 2 * over * dx / length
-            gradient[node, Y] += 2 * over * dy / length
-            gradient[parent, X] -= 2 * over * dx / length
-            gradient[parent, Y] -= 2 * over * dy / length
-    return excess, squared, gradient
+    n = nodes.shape[1] - LANES
+    settled = np.zeros((NODE_ROWS, n + len(sinks)))  # filled from the end, where the sinks are
+    for sink in range(len(sinks)):
+        x, y = sinks[sink, X], sinks[sink, Y]
+        settled[X, n + sink], settled[Y, n + sink], settled[NUMBER, n + sink] = x, y, n + sink
+        at = relax(hops, x, y, 0.0, n + sink, nodes, np.int64(0), n)
+    slots = np.arange(n + len(sinks))
+    # For each node: its best tested offer, who made it, and the slot from which all are tested.
+    best, parents, tested = np.full(n, np.inf), np.full(n, n), np.full(n, n + len(sinks))
+    stop = n
+    while stop > 0:
+        node, hoped, hopeful = int(nodes[NUMBER, at]), nodes[COST, at], int(nodes[PARENT, at])
+        x, y = nodes[X, at], nodes[Y, at]
+        for turn in range(stop - 1, tested[node]):
+            slot = slots[hopeful] if turn < stop else turn
+            ends, paid = (x, y, settled[X, slot], settled[Y, slot]), settled[COST, slot]
+            offer = offer_among_walls(hops, walls, ends, hops.carry * paid, best[node])
+            if offer < best[node]:
+                best[node], parents[node] = offer, int(settled[NUMBER, slot])
+            if best[node] <= hoped * _ROUNDING:
+                break
+        nodes[COST, at], nodes[PARENT, at], tested[node] = best[node], parents[node], stop
+        if best[node] > hoped * _ROUNDING:
+            x = np.inf  # The node waits its turn again, and an offer from afar changes nothing.
+        else:
+            stop -= 1
+            settle(nodes, at, stop, settled, stop)
+            slots[node] = stop
+        at = relax(hops, x, y, best[node], node, nodes, np.int64(0), stop)
+    return settled[:, :n].copy()

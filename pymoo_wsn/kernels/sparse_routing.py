@@ -2,7 +2,8 @@
 
 Nodes are grouped in the leaves of a k-d tree. A leaf makes offers only to the leaves it is linked
 to, and a link waits in the queue at the least that a hop across it could cost. By the time most
-links come up, relays have settled the far side, and they are dropped unread.
+links come up, relays have settled the far side, and they are dropped unread. Walls only make
+hops longer, so these bounds hold among them too.
 """
 
 import numpy as np
@@ -14,6 +15,7 @@ from pymoo_wsn.kernels.columns import (
     LEFT,
     NODE_ROWS,
     NUMBER,
+    PARENT,
     RIGHT,
     START,
     STOP,
@@ -23,7 +25,8 @@ from pymoo_wsn.kernels.columns import (
 )
 from pymoo_wsn.kernels.jit import inlined, inner, kernel
 from pymoo_wsn.kernels.kd_tree import ROOT, build_kd_tree
-from pymoo_wsn.kernels.routing import LANES, Hops, hop_cost, relax, settle
+from pymoo_wsn.kernels.obstacles import Obstacles
+from pymoo_wsn.kernels.routing import LANES, Hops, hop_cost, offer_among_walls, relax, settle
 
 _TARGET, _PREVIOUS_LINK = range(2)  # a link: the leaf it leads to, and the link made before it
 _HEAD = 1  # the place of the least key in the heap
@@ -87,8 +90,34 @@ def _post(least: Floats, holder: Ints, leaf: int, cost: float) -> None:
         least[box], holder[box] = least[cheaper], holder[cheaper]
 
 
+@inlined
+def _offer(
+    hops: Hops,
+    walls: Obstacles | None,
+    source: tuple[float, float, float, int],
+    nodes: Floats,
+    first: int,
+    stop: int,
+) -> int:
+    """`relax`, also among walls."""
+    x, y, paid, number = source
+    if walls is None:
+        return relax(hops, x, y, paid, number, nodes, first, stop)
+    cheapest = first
+    for i in range(first, stop):
+        ends = (nodes[X, i], nodes[Y, i], x, y)
+        offer = offer_among_walls(hops, walls, ends, hops.carry * paid, nodes[COST, i])
+        if offer < nodes[COST, i]:
+            nodes[COST, i], nodes[PARENT, i] = offer, number
+        if nodes[COST, i] < nodes[COST, cheapest]:
+            cheapest = i
+    return cheapest
+
+
 @kernel
-def _grow(hops: Hops, nodes: Floats, capacity: int) -> Floats:
+def _grow(
+    hops: Hops, nodes: Floats, sinks: Floats, walls: Obstacles | None, capacity: int
+) -> Floats:
     """`sparse_tree` with a workspace for so many links; no nodes come back if that is too few."""
     spans, boxes = build_kd_tree(nodes)
     n, leaves = nodes.shape[1] - LANES, len(spans) // 2
@@ -99,9 +128,10 @@ def _grow(hops: Hops, nodes: Floats, capacity: int) -> Floats:
         least[box], holder[box], n_open[box] = np.inf, box, spans[box, STOP] - spans[box, START]
     for leaf in range(leaves, 2 * leaves):
         if n_open[leaf] > 0:
-            cheapest[leaf] = relax(
-                hops, 0.0, 0.0, 0.0, n, nodes, spans[leaf, START], spans[leaf, STOP]
-            )
+            first, stop = spans[leaf, START], spans[leaf, STOP]
+            for sink in range(len(sinks)):
+                source = (sinks[sink, X], sinks[sink, Y], 0.0, n + sink)
+                cheapest[leaf] = _offer(hops, walls, source, nodes, first, stop)
             _post(least, holder, leaf, nodes[COST, cheapest[leaf]])
     links, n_links = np.empty((capacity, 2), np.int64), 0
     keys, pairs, queued = (
@@ -167,15 +197,15 @@ def _grow(hops: Hops, nodes: Floats, capacity: int) -> Floats:
                 continue
             for place in range(settled, stop):
                 at = slots[place]
-                x, y, paid, source = tree[X, at], tree[Y, at], tree[COST, at], int(tree[NUMBER, at])
-                cheapest[target] = relax(hops, x, y, paid, source, nodes, first, first + count)
+                source = (tree[X, at], tree[Y, at], tree[COST, at], int(tree[NUMBER, at]))
+                cheapest[target] = _offer(hops, walls, source, nodes, first, first + count)
             _post(least, holder, target, nodes[COST, cheapest[target]])
     return tree
 
 
-def sparse_tree(hops: Hops, nodes: Floats) -> Floats:
+def sparse_tree(hops: Hops, nodes: Floats, sinks: Floats, walls: Obstacles | None) -> Floats:
     """Settle all `nodes`, and return them with children before their parents."""
     capacity = 2 * nodes.shape[1] + 256
-    while not (tree := _grow(hops, nodes.copy(), capacity)).size:
+    while not (tree := _grow(hops, nodes.copy(), sinks, walls, capacity)).size:
         capacity *= 4
     return tree

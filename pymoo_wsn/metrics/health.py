@@ -1,13 +1,16 @@
 """Whether the network holds together, and which sensors it depends on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pymoo_wsn.kernels.columns import NUMBER, PARENT
 from pymoo_wsn.kernels.links import NO_LINK, essential_links
-from pymoo_wsn.metrics.network import Network, node_table, spanning_hops
+from pymoo_wsn.kernels.obstacles import Obstacles
+from pymoo_wsn.metrics.network import Network, node_table, solution_or_start
+from pymoo_wsn.metrics.obstacles import can_cut_off
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
 
@@ -17,7 +20,7 @@ class Health:
     """The weak points of one layout. Sensors go by their number in the scenario.
 
     Attributes:
-        isolated: Sensors with no path to the sink or, without a sink, to the largest group.
+        isolated: Sensors with no path to a sink or, without a sink, to the largest group.
         cut_nodes: For each sensor whose failure would isolate others, how many; worst first.
         busiest_relay: The sensor that forwards for the most others, and for how many. None when
             there is no sink or nothing is forwarded.
@@ -31,15 +34,17 @@ class Health:
 def network_health(scenario: Scenario, x: ArrayLike) -> Health:
     """The health of solution `x` under the scenario's radio."""
     network = Network(scenario)
-    radio = network.radio
     sink = relay = None
-    if radio.sink is not None:
-        sink = scenario.n_sensors
+    if network.radio.sink is not None:
+        sink = scenario.n_sensors  # All sinks are this one node.
         _, next_hops = network.paths(x)
-        relay = _busiest_relay(next_hops)
-    if radio.range is None:
+        relay = _busiest_relay(np.minimum(next_hops, sink))
+    if not can_cut_off(scenario):
         return Health((), {}, relay)
-    graph = _link_graph(_nodes(scenario, x), network.reach)
+    graph = _link_graph(network.nodes(x) - network.origin, network.reach, network.walls)
+    others = range(scenario.n_sensors + 1, len(graph))
+    graph.add_edges_from([(sink, node) for _, node in graph.edges(others) if node != sink])
+    graph.remove_nodes_from(others)
     if sink is None:
         main = max(nx.connected_components(graph), key=len)
     else:
@@ -50,23 +55,26 @@ def network_health(scenario: Scenario, x: ArrayLike) -> Health:
 
 
 def longest_needed_hop(scenario: Scenario, x: ArrayLike) -> float:
-    """The shortest radio range, in metres, at which solution `x` is connected."""
-    return float(spanning_hops(_nodes(scenario, x)).max())
+    """The shortest radio range, in metres, at which solution `x` is connected; inf if walls cut
+    a sensor off at any range."""
+    assert scenario.radio is not None
+    if scenario.radio.sink is None:  # Such a radio must have a range.
+        radio = replace(scenario.radio, sink=tuple(scenario.positions(x)[0]), range=None)
+    else:
+        radio = replace(scenario.radio, range=None)
+    network = Network(replace(scenario, radio=radio))
+    tree, _ = network.spanning_tree(solution_or_start(scenario, x))
+    return float(network.hop_lengths(*network.nodes(x)[tree[[NUMBER, PARENT]].astype(int)]).max())
 
 
-def _nodes(scenario: Scenario, x: ArrayLike) -> Floats:
-    """The sensors, then the sink if there is one."""
-    sink = scenario.radio and scenario.radio.sink
-    return np.vstack([scenario.positions(x), np.reshape(sink or (), (-1, 2))])
-
-
-def _link_graph(points: Floats, reach: float) -> nx.Graph:
+def _link_graph(points: Floats, reach: float, walls: Obstacles | None = None) -> nx.Graph:
     """At most two links per node, which stay as connected as all links when any one node fails."""
     order = np.lexsort(points.T)
     # Two nodes on one spot back each other up, so the search can leave out any more there.
     repeats = 2 + np.flatnonzero((points[order[2:]] == points[order[:-2]]).all(axis=1))
     searched = np.delete(order, repeats)
-    parents, earliest, _ = essential_links(node_table(points[searched], np.zeros(2)), reach)
+    nodes = node_table(points[searched], np.zeros(2))
+    parents, earliest, _ = essential_links(nodes, reach, walls)
     linked = parents != NO_LINK
     graph = nx.empty_graph(len(points))
     for first, second in [

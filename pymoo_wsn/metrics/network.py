@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pymoo_wsn.kernels import columns, routing
+from pymoo_wsn.kernels import columns, routing, trees
 from pymoo_wsn.kernels.basics import Ints, Sensors
 from pymoo_wsn.kernels.columns import COST, NUMBER, PARENT
+from pymoo_wsn.kernels.obstacles import Obstacles, fill_lengths
 from pymoo_wsn.kernels.sparse_routing import sparse_tree
 from pymoo_wsn.kernels.threads import map_rows
 from pymoo_wsn.metrics.arrays import rows_of, sensors_of
+from pymoo_wsn.metrics.obstacles import can_cut_off, obstacles_of
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
@@ -20,18 +22,25 @@ from pymoo_wsn.model.scenario import Scenario
 if TYPE_CHECKING:
     import networkx as nx
 
-_DENSE_UP_TO = routing.INDEX_MASK + 1
+DENSE_UP_TO = routing.INDEX_MASK + 1
 _XY = slice(columns.X, columns.Y + 1)
-_SPANNING = routing.Hops(0.0, 1.0, 1.0, math.inf, 0.0, 0.0)
+SPANNING = routing.Hops(0.0, 1.0, 1.0, math.inf, 0.0, 0.0)
 _INCLUSIVE = 1 + 1e-12  # A hop of exactly the range is in range, whichever way it rounds.
 
 
 class Network(checks.Immutable):
     """A scenario's radio bound to the routing kernels.
 
-    A node that the range cuts off still gets a finite cost, so that optimisers can compare such
-    layouts: each hop past the range is charged as one full-range hop for every sensor, more than
-    any path within range.
+    A node that is cut off still gets a finite cost, so that optimisers can compare such layouts:
+    each hop past the range is charged as one full-range hop for every sensor, more than any path
+    within range. A hop that a wall stops counts as past the range.
+
+    Attributes:
+        origin: The point from which kernels measure.
+        sinks: (s, 2) relative to `origin`.
+        reach: The longest hop. If only walls cut sensors off, it is longer than any straight one.
+        walls: What kernels take for the ground; None where it is open.
+        free: The rows of the free sensors in a kernel's gradient.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -39,11 +48,15 @@ class Network(checks.Immutable):
             raise ValueError("The scenario has no radio; give it radio=Radio(sink=(x, y)).")
         self.scenario, self.radio = scenario, scenario.radio
         radio = self.radio
-        self.sensors = sensors_of(scenario, radio.sink or scenario.field.bounds)
-        self.reach = math.inf if radio.range is None else radio.range * _INCLUSIVE
-        surcharge = (
-            0 if radio.range is None else (scenario.n_sensors + 1) * radio.hop_cost(self.reach)
-        )
+        self.origin = np.array(radio.sinks[0] if radio.sink else scenario.field.bounds[:2])
+        self.sensors = sensors_of(scenario, tuple(self.origin))
+        self.sinks = radio.sinks - self.origin
+        self.free = slice(len(scenario.stationary), scenario.n_sensors)
+        self.reach, surcharge = math.inf, 0.0
+        if can_cut_off(scenario):
+            self.reach = (radio.range or _longest_hop(scenario, radio.sinks)) * _INCLUSIVE
+            surcharge = (scenario.n_sensors + 1) * radio.hop_cost(self.reach)
+        self.walls = obstacles_of(scenario, self.origin, self.reach)
         self.hops = routing.Hops(
             radio.electronics,
             radio.amplifier,
@@ -59,7 +72,7 @@ class Network(checks.Immutable):
 
         That is the stationary nodes' own path costs, and the costliest of them for each other
         sensor. With no stationary nodes it is the cost of the start layout, with new sensors
-        strewn evenly over the field's bounding box. The range plays no part.
+        strewn evenly over the field's bounding box. The range and walls play no part.
         """
         scenario, hops = self.scenario, self.hops._replace(limit=math.inf)
         known = scenario.stationary
@@ -69,32 +82,65 @@ class Network(checks.Immutable):
             strewn = np.outer(np.arange(1, scenario.new + 1), [0.7548776662, 0.5698402910]) % 1
             known = np.concatenate([scenario.mobile, low + strewn * (high - low)])
         sensors = self.sensors._replace(fixed=known.copy(), radii=np.ones(len(known)))
-        costs = _tree(hops, sensors, np.empty(0))[COST]
+        costs = settled(hops, routing.open_nodes(sensors, np.empty(0)), self.sinks, None)[COST]
         total = costs.sum() + costs.max() * (scenario.n_sensors - len(known))
         return float(total or scenario.n_sensors * self.radio.hop_cost(scenario.radii.mean()))
 
     def energy(self, X: ArrayLike) -> Floats:
         """(n,) J/bit: the sum of every node's cheapest path to the sink."""
-        self._require_sink()
+        self.require_sink()
         return map_rows(self._energies, rows_of(X, self.scenario), self.scenario.n_sensors)
 
     def energy_with_gradient(self, x: Floats) -> tuple[float, Floats]:
         """The energy of one solution, and its gradient by `x` with the routes held fixed."""
-        total, gradient = routing.energy_gradient(self.hops, _tree(self.hops, self.sensors, x))
-        return total, gradient[len(self.sensors.fixed) : -1].ravel()
+        total, gradient = trees.energy_gradient(self.hops, self.routes(x), self.sinks, self.walls)
+        return total, gradient[self.free].ravel()
 
     def hop_spending(self, x: Floats) -> tuple[Floats, Floats]:
         """The middle (n, 2) of each sensor's hop, and what all paths spend on its length."""
-        hops = routing.hop_spending(self.hops, _tree(self.hops, self.sensors, x))
-        return hops[:, _XY] + self.radio.sink, hops[:, routing.SPENDING]
+        hops = trees.hop_spending(self.hops, self.routes(x), self.sinks, self.walls)
+        return hops[:, _XY] + self.origin, hops[:, trees.SPENDING]
+
+    def routes(self, x: Floats) -> Floats:
+        """The tree of cheapest paths, as kernels take it."""
+        return settled(self.hops, routing.open_nodes(self.sensors, x), self.sinks, self.walls)
 
     def paths(self, x: ArrayLike) -> tuple[Floats, Ints]:
-        """Each sensor's path cost and next hop: n_sensors is the sink; cut off is (inf, -1)."""
-        self._require_sink()
-        tree = _tree(self.hops, self.sensors, rows_of(x, self.scenario)[0])
+        """Each sensor's path cost and next hop. Sink s is n_sensors + s; cut off is (inf, -1)."""
+        self.require_sink()
+        tree = self.routes(rows_of(x, self.scenario)[0])
         costs, parents = tree[COST : PARENT + 1, np.argsort(tree[NUMBER])]
         cut_off = costs >= (self.hops.surcharge or math.inf)
         return np.where(cut_off, np.inf, costs), np.where(cut_off, -1, parents.astype(np.int64))
+
+    def nodes(self, x: ArrayLike) -> Floats:
+        """(n_sensors + sinks, 2) where the sensors stand, and then the sinks."""
+        return np.concatenate([self.scenario.positions(x), self.radio.sinks])
+
+    def hop_lengths(self, starts: ArrayLike, ends: ArrayLike) -> Floats:
+        """The metres that hops between (..., 2) points count for; inf where one is stopped."""
+        starts, ends = np.broadcast_arrays(starts, ends)
+        if self.walls is None:
+            return np.hypot(*(starts - ends).T).T
+        hops = np.concatenate([starts - self.origin, ends - self.origin], axis=-1)
+        lengths = np.empty(starts.shape[:-1])
+        fill_lengths(self.walls, np.ascontiguousarray(hops.reshape(-1, 4)), lengths.reshape(-1))
+        return lengths
+
+    def spanning_tree(self, x: Floats) -> tuple[Floats, Floats]:
+        """The shortest tree that joins every sensor to a sink, as kernels take it, and its roots.
+
+        Without a sink the root sits on the first sensor, where it adds no relay.
+        """
+        nodes = routing.open_nodes(self.sensors, x)
+        if len(self.sinks):
+            roots = self.sinks
+        elif self.walls is None:
+            nodes[_XY] -= nodes[_XY, :1].copy()
+            roots = np.zeros((1, 2))
+        else:
+            roots = nodes[_XY, :1].T.copy()
+        return settled(SPANNING, nodes, roots, self.walls), roots
 
     def gap(self, X: ArrayLike) -> Floats:
         """(n,) metres by which the shortest spanning tree's hops pass the range; 0 if connected."""
@@ -102,31 +148,27 @@ class Network(checks.Immutable):
 
     def gap_with_penalty(self, x: Floats, slack: float) -> tuple[float, float, Floats]:
         """One solution's gap, and its squared excess over ``range - slack`` with gradient."""
-        nodes = routing.open_nodes(self.sensors, x)
-        if self.radio.sink is None:
-            # The root then sits on the first sensor, and adds no relay.
-            nodes[_XY] -= nodes[_XY, :1].copy()
-        tree = _settled(_SPANNING, nodes)
-        gap, squared, gradient = routing.overstretch(tree, self.reach, slack)
-        if self.radio.sink is None:
+        tree, roots = self.spanning_tree(x)
+        gap, squared, gradient = trees.overstretch(tree, roots, self.walls, self.reach, slack)
+        if not len(self.sinks):
             gradient[0] += gradient[-1]  # The root moves with that sensor.
-        return gap, squared, gradient[len(self.sensors.fixed) : -1].ravel()
+        return gap, squared, gradient[self.free].ravel()
+
+    def require_sink(self) -> None:
+        if self.radio.sink is None:
+            raise ValueError("The radio has no sink to route to; give Radio(sink=(x, y)).")
 
     def _energies(self, rows: Floats) -> Floats:
-        if self.scenario.n_sensors <= _DENSE_UP_TO:
-            return routing.dense_totals(self.hops, self.sensors, rows)
-        return np.array([_tree(self.hops, self.sensors, x)[COST].sum() for x in rows])
+        if self.scenario.n_sensors <= DENSE_UP_TO and self.walls is None:
+            return routing.dense_totals(self.hops, self.sensors, self.sinks, rows)
+        return np.array([self.routes(x)[COST].sum() for x in rows])
 
     def _gaps(self, rows: Floats) -> Floats:
         return np.array([self.gap_with_penalty(x, 0.0)[0] for x in rows])
 
-    def _require_sink(self) -> None:
-        if self.radio.sink is None:
-            raise ValueError("The radio has no sink to route to; give Radio(sink=(x, y)).")
-
 
 def routing_graph(scenario: Scenario, x: ArrayLike | None = None) -> "nx.DiGraph":
-    """The tree of cheapest paths to the sink.
+    """The tree of cheapest paths to the sinks.
 
     Args:
         scenario: It needs a radio with a sink.
@@ -134,8 +176,9 @@ def routing_graph(scenario: Scenario, x: ArrayLike | None = None) -> "nx.DiGraph
 
     Returns:
         A graph whose nodes are the sensors' numbers and ``"sink"``, each with a `pos` in metres.
-        An edge leads from a sensor to its next hop, and has a `length` (m), a `cost` (J/bit) and a
-        `load` (the paths that it carries). A sensor that is cut off has no edge.
+        Several sinks are ``"sink 0"``, ``"sink 1"`` and so on. An edge leads from a sensor to its
+        next hop, and has a `length` (m), a `cost` (J/bit, with the loss in walls) and a `load`
+        (the paths that it carries). A sensor that is cut off has no edge.
 
     Raises:
         ValueError: If there is no sink, `x` has the wrong length, or new sensors have no `x`.
@@ -148,23 +191,39 @@ def routing_graph(scenario: Scenario, x: ArrayLike | None = None) -> "nx.DiGraph
     """
     import networkx as nx
 
-    if x is None and scenario.new:
-        raise ValueError("The new sensors have no positions yet; give x, a solution.")
-    x = scenario.mobile.ravel() if x is None else x
+    x = solution_or_start(scenario, x)
     network = Network(scenario)
     costs, parents = network.paths(x)
-    names: list[int | str] = [*range(scenario.n_sensors), "sink"]
-    places = [*map(tuple, scenario.positions(x).tolist()), network.radio.sink]
+    count, places = len(network.sinks), network.nodes(x)
+    sinks = ["sink"] if count == 1 else [f"sink {index}" for index in range(count)]
+    names = [*range(scenario.n_sensors), *sinks]
     graph = nx.DiGraph()
-    graph.add_nodes_from((name, {"pos": pos}) for name, pos in zip(names, places, strict=True))
-    for sensor in np.flatnonzero(np.isfinite(costs)).tolist():
-        length = math.dist(places[sensor], places[parents[sensor]])  # type: ignore[arg-type]
-        cost = network.radio.hop_cost(length)
+    for name, pos in zip(names, places.tolist(), strict=True):
+        graph.add_node(name, pos=tuple(pos))
+    routed = np.flatnonzero(np.isfinite(costs))
+    counted = network.hop_lengths(places[routed], places[parents[routed]])
+    for sensor, among_walls in zip(routed.tolist(), counted.tolist(), strict=True):
+        length = math.dist(places[sensor], places[parents[sensor]])
+        cost = network.radio.hop_cost(length if network.walls is None else among_walls)
         graph.add_edge(sensor, names[parents[sensor]], length=length, cost=cost)
     for sensor in nx.topological_sort(graph):
         for _, _, hop in graph.out_edges(sensor, data=True):
             hop["load"] = 1 + sum(load for _, _, load in graph.in_edges(sensor, data="load"))
     return graph
+
+
+def solution_or_start(scenario: Scenario, x: ArrayLike | None) -> Floats:
+    """`x` as one checked solution; for None, the sensors as they stand."""
+    if not isinstance(scenario, Scenario):
+        raise ValueError(
+            f"scenario is a {type(scenario).__name__}; give a Scenario, such as problem.scenario."
+        )
+    if x is None and scenario.new:
+        raise ValueError("The new sensors have no positions yet; give x, a solution.")
+    if x is None:
+        x = np.append(scenario.mobile, np.zeros(len(scenario.encoding.aimed)))
+    scenario.positions(x)  # It refuses several solutions.
+    return rows_of(np.ravel(x), scenario)[0]
 
 
 def node_table(points: Floats, origin: Floats) -> Floats:
@@ -174,17 +233,17 @@ def node_table(points: Floats, origin: Floats) -> Floats:
     return routing.open_nodes(sensors, np.empty(0))
 
 
-def spanning_hops(points: Floats) -> Floats:
-    """(n,) the lengths of the hops in the shortest tree over (n, 2) `points`; one of them is 0."""
-    tree = _settled(_SPANNING, node_table(points, origin=points[0]))
-    numbers, parents = tree[[NUMBER, PARENT]].astype(np.int64)
-    return np.hypot(*(points[numbers] - points[parents % len(points)]).T)  # The root is point 0.
+def settled(hops: routing.Hops, nodes: Floats, sinks: Floats, walls: Obstacles | None) -> Floats:
+    """The tree over open `nodes`, by the kernel that suits their number and the ground."""
+    if nodes.shape[1] - routing.LANES > DENSE_UP_TO:
+        return sparse_tree(hops, nodes, sinks, walls)
+    if walls is None:
+        return routing.dense_tree(hops, nodes, sinks)
+    return routing.walled_tree(hops, nodes, sinks, walls)
 
 
-def _tree(hops: routing.Hops, sensors: Sensors, x: Floats) -> Floats:
-    return _settled(hops, routing.open_nodes(sensors, x))
-
-
-def _settled(hops: routing.Hops, nodes: Floats) -> Floats:
-    grow = routing.dense_tree if nodes.shape[1] - routing.LANES <= _DENSE_UP_TO else sparse_tree
-    return grow(hops, nodes)
+def _longest_hop(scenario: Scenario, sinks: Floats) -> float:
+    """A length that no straight hop in the scenario comes near."""
+    corners = np.reshape(scenario.field.bounds, (2, 2))
+    points = np.concatenate([corners, scenario.stationary, scenario.mobile, sinks])
+    return 2 * math.hypot(*np.ptp(points, axis=0))

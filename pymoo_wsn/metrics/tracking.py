@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from pymoo_wsn.metrics.network import Network
+from pymoo_wsn.metrics.network import Network, solution_or_start
 from pymoo_wsn.metrics.placement import Placement
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
@@ -52,7 +52,7 @@ def track_target(
 
     Returns:
         One row per sample: `time` (s), the target's `x` and `y`, the `sensor` that reports (in
-        scenario order), `delivered` (False, at no cost, if that sensor has no path to the sink)
+        scenario order), `delivered` (False, at no cost, if that sensor has no path to a sink)
         and `energy`, the joules spent so far.
 
     Raises:
@@ -75,7 +75,7 @@ def track_target(
         raise ValueError("The scenario has no sink to report to; give it radio=Radio(sink=(x, y)).")
     if x is None and scenario.new:
         raise ValueError("The scenario's new sensors have no place yet; give x, one row of res.X.")
-    solution = checks.floats("x", scenario.mobile if x is None else x).ravel()
+    solution = solution_or_start(scenario, None if x is None else checks.floats("x", x).ravel())
     positions = checks.points("positions", scenario.positions(solution))
     period = checks.positive("period", period)
     bits = 8 * checks.whole("packet_bytes", packet_bytes, 1)

@@ -1,7 +1,7 @@
 """A field with its sensors."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -26,7 +26,7 @@ TRAVELS = ("around", "straight")
 class Scenario(checks.FrozenArrays):
     """A field and its sensors, which are numbered stationary, mobile, then new.
 
-    A sensor that is given in or on a wall is set just outside the nearest face, with a warning.
+    A sensor or sink in or on a wall is set just outside the nearest face, with a warning.
 
     Args:
         field: The area to cover.
@@ -91,6 +91,8 @@ class Scenario(checks.FrozenArrays):
             max_move=None if max_move is None else checks.positive("max_move", max_move),
             travel=checks.choice("travel", travel, TRAVELS),
         )
+        if radio and (sinks := _clear_of_walls(field, "sink", radio.sinks)).size:
+            self._store(radio=replace(radio, sink=sinks) if (sinks != radio.sinks).any() else radio)
         self._check_counts()
         self._check_terrain()
         self._check_reach()
@@ -170,12 +172,13 @@ class Scenario(checks.FrozenArrays):
             raise ValueError(
                 f"k is {self.k}, but there are only {count} sensors; lower k or add sensors."
             )
-        radius = self.sensing.radius
-        if np.ndim(radius) == 1 and np.size(radius) != count:
-            raise ValueError(
-                f"radius has {np.size(radius)} values for {count} sensors; give one number, or one "
-                "for each sensor in the order stationary, mobile, new."
-            )
+        batteries = self.radio.initial_energy if self.radio else 0.0
+        for name, values in [("radius", self.sensing.radius), ("initial_energy", batteries)]:
+            if np.ndim(values) == 1 and np.size(values) != count:
+                raise ValueError(
+                    f"{name} has {np.size(values)} values for {count} sensors; give one number, or "
+                    "one for each sensor in the order stationary, mobile, new."
+                )
         self.sensing.headings(count)
 
     def _check_terrain(self) -> None:

@@ -110,10 +110,11 @@ def _network(site: Site, x: Floats) -> Facts:
     if radio is None:
         return {}
     from pymoo_wsn.metrics.health import network_health
+    from pymoo_wsn.metrics.obstacles import can_cut_off
 
     health, ids = network_health(site.scenario, x), site.ids
     facts: Facts = {}
-    if radio.range is not None:
+    if can_cut_off(site.scenario):
         facts["connected"] = not health.isolated
         facts["isolated"] = [ids[sensor] for sensor in health.isolated]
         facts["cut_nodes"] = [{"id": ids[s], "isolates": n} for s, n in health.cut_nodes.items()]

@@ -58,8 +58,7 @@ def _misses(site: Site, problem: SensorProblem, x: Floats, bound: float | None) 
     if problem.connected and (isolated := network_health(problem.scenario, x).isolated):
         lines.append(
             f"--connected is not met: the nearest layout leaves {len(isolated)} of "
-            f"{problem.scenario.n_sensors} sensors isolated, and would be connected with "
-            f"--radio-range {_range_needed(problem, x):g}."
+            f"{problem.scenario.n_sensors} sensors isolated, and {_range_needed(problem, x)}."
         )
     own = [constraint.name for constraint in own_terms.entries(site.options, "constraints")]
     for limit in problem.limits:
@@ -71,11 +70,13 @@ def _misses(site: Site, problem: SensorProblem, x: Floats, bound: float | None) 
     return lines
 
 
-def _range_needed(problem: SensorProblem, x: Floats) -> float:
+def _range_needed(problem: SensorProblem, x: Floats) -> str:
     """The shortest radio range that connects `x`, rounded up to three digits."""
     hop = longest_needed_hop(problem.scenario, x)
+    if hop == np.inf:
+        return "walls would cut it apart at any radio range"
     digit = 10 ** (np.floor(np.log10(hop)) - 2)
-    return float(np.ceil(hop / digit) * digit)
+    return f"would be connected with --radio-range {np.ceil(hop / digit) * digit:g}"
 
 
 def _cause(

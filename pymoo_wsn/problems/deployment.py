@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pymoo_wsn.metrics.obstacles import can_cut_off
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
@@ -71,7 +72,7 @@ class DeploymentProblem(SensorProblem):
             min_coverage = checks.number("min_coverage", min_coverage, 0, 1)
         if not isinstance(connected, bool | np.bool_):
             raise ValueError(f"connected is {connected!r}; give True or False.")
-        if connected and (scenario.radio is None or scenario.radio.range is None):
+        if connected and not can_cut_off(scenario):
             raise ValueError(
                 "connected needs a radio range; give Radio(sink, range=METRES) (--radio-range)."
             )

@@ -13,17 +13,15 @@ def view(scenario: Scenario, layout: Layout) -> tuple[float, float, float, float
     """(x0, x1, y0, y1) of the field and what stands near it; a far stray would dwarf it."""
     corners = np.reshape(scenario.field.bounds, (2, 2))
     span = np.ptp(corners, axis=0).max()
-    points = np.concatenate(
-        [corners, scenario.mobile, layout.positions, np.reshape(sink(scenario), (-1, 2))]
-    )
+    points = np.concatenate([corners, scenario.mobile, layout.positions, sinks(scenario)])
     near = points[((points >= corners[0] - span) & (points <= corners[1] + span)).all(axis=1)]
     (x0, y0), (x1, y1) = near.min(axis=0) - span / 40, near.max(axis=0) + span / 40
     return float(x0), float(x1), float(y0), float(y1)
 
 
-def sink(scenario: Scenario) -> tuple[float, ...]:
-    """The sink's (x, y), or nothing."""
-    return (scenario.radio.sink or ()) if scenario.radio else ()
+def sinks(scenario: Scenario) -> Floats:
+    """(s, 2) positions of the sinks, if any."""
+    return scenario.radio.sinks if scenario.radio else np.empty((0, 2))
 
 
 def rings(shape: Shape) -> list[Floats]:

@@ -57,10 +57,10 @@ def draw(
     if covers_area:
         keys = _coverage(ax, scenario, standing, layout) + keys
     _ranges(ax, scenario, layout, size, filled=not covers_area)
-    if geometry.sink(scenario):
+    if len(geometry.sinks(scenario)):
         if routes and standing is not None:
             keys += _routes(ax, standing, layout, size)
-        keys += _marks(ax, np.array([geometry.sink(scenario)]), "sink", "*", 17, style.PURPLE, 8)
+        keys += _marks(ax, geometry.sinks(scenario), "sink", "*", 17, style.PURPLE, 8)
     keys += _sensors(ax, scenario, layout, size)
     if problem is not None:
         keys += _demand_points(ax, problem, layout)
@@ -184,7 +184,7 @@ def _marks(
 
 
 def _routes(ax: Axes, scenario: Scenario, layout: Layout, size: float) -> list[Artist]:
-    nodes = np.concatenate([layout.positions, [geometry.sink(scenario)]])
+    nodes = np.concatenate([layout.positions, geometry.sinks(scenario)])
     parent = Network(scenario).paths(scenario.encoding.solution(layout))[1]
     children = np.flatnonzero(parent >= 0)
     starts, ends = nodes[children], nodes[parent[children]]
@@ -193,7 +193,7 @@ def _routes(ax: Axes, scenario: Scenario, layout: Layout, size: float) -> list[A
     look = {"color": style.PURPLE, "linewidth": size, "zorder": 4, "label": "route"}
     alpha = np.clip(5 / np.sqrt(ink + 1), 0.2, 0.75)
     keys = _lines(ax, np.stack([starts, ends], axis=1), alpha=alpha, **look)
-    return keys + _marks(ax, nodes[:-1][parent < 0], "cut off", "x", 9 * size, style.ALARM, 8)
+    return keys + _marks(ax, layout.positions[parent < 0], "cut off", "x", 9 * size, style.ALARM, 8)
 
 
 def _sensors(ax: Axes, scenario: Scenario, layout: Layout, size: float) -> list[Artist]:

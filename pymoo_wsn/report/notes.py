@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from pymoo_wsn.io.results import measuring, plan
 from pymoo_wsn.io.results.result import ResultData
 from pymoo_wsn.metrics.network import Network
+from pymoo_wsn.metrics.obstacles import can_cut_off
 from pymoo_wsn.report.labels import counted, metres, routed_measures
 
 # Sensors this close, as a share of the smallest sensing radius, stand in one place.
@@ -66,7 +67,7 @@ def _carried_in(result: ResultData) -> Iterator[str]:
 
 def _broken_network(result: ResultData) -> Iterator[str]:
     scenario = result.site.scenario
-    if scenario.radio is None or scenario.radio.range is None:
+    if not can_cut_off(scenario):
         return
     standing = measuring.without_new(scenario)
     if standing is None or Network(scenario).gap(result.x)[0] <= 0:

@@ -83,13 +83,13 @@ class DeploymentMap {
       stationary: this.stationary,
       mobile: this.mobile,
       new: this.ids.length - this.stationary - this.mobile,
-      sink: this.sink,
+      sink: this.sinks,
       "cut off": this.parents && front.numbers.some((_, row) => this.parents(row).includes(-1)),
       met: this.demand,
       unmet: this.demand,
       ranges: true,
       moves: this.mobile,
-      routes: this.sink,
+      routes: this.sinks,
     };
     for (const name of Object.keys(present).filter((name) => present[name])) {
       const switchable = ["ranges", "moves", "routes"].includes(name);
@@ -210,9 +210,9 @@ class DeploymentMap {
   drawSensors(pen) {
     const { points, size, stationary, mobile, row } = this;
     const marks = (name, where, zoom = size) => drawMarks(pen, where, LOOKS[name], zoom);
-    const nodes = this.sink && [...points, this.toPixels(this.sink)];
+    const nodes = this.sinks && [...points, ...this.sinks.map((sink) => this.toPixels(sink))];
     const parents = this.parents?.(row);
-    if (this.sink && !this.hiddenLayers.has("routes")) {
+    if (this.sinks && !this.hiddenLayers.has("routes")) {
       const hops = points.map((point, i) => [point, nodes[parents[i]]]).filter((hop) => hop[1]);
       // Hundreds of long hops would hide the map, so they fade with the ink they take.
       const ink = hops.reduce((sum, [a, b]) => sum + Math.hypot(a[0] - b[0], a[1] - b[1]), 0);
@@ -229,9 +229,9 @@ class DeploymentMap {
     marks("stationary", points.slice(0, stationary));
     marks("mobile", points.slice(stationary, stationary + mobile));
     marks("new", points.slice(stationary + mobile));
-    if (this.sink) {
+    if (this.sinks) {
       marks("cut off", points.filter((_, sensor) => parents[sensor] < 0));
-      marks("sink", nodes.slice(-1), 1);
+      marks("sink", nodes.slice(points.length), 1);
     }
     const met = this.met?.(row);
     this.demand?.forEach((point, index) => marks(met[index] ? "met" : "unmet", [this.toPixels(point)], 1));

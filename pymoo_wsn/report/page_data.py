@@ -103,9 +103,9 @@ def _map(result: ResultData, layouts: list[Layout], tables: Tables) -> dict[str,
         "names": names,
     }
     X = [scenario.encoding.solution(layout) for layout in layouts]
-    if geometry.sink(scenario):
+    if len(geometry.sinks(scenario)):
         network = Network(scenario)
-        data["sink"] = geometry.sink(scenario)
+        data["sinks"] = geometry.sinks(scenario).tolist()
         data["parents"] = tables.add([network.paths(x)[1] for x in X], "<i4")
     if (demand := problem.demand_points) is not None:
         names |= {state: f"{demand.noun}, {state}" for state in ("met", "unmet")}

@@ -17,22 +17,24 @@ class ConnectivityTerm(Term):
     builds_tree = True
 
     def __init__(self, network: Network) -> None:
-        self.network, self.scale = network, network.reach
+        self.network = network
+        # Where only walls cut sensors off, the reach is far more than any real hop.
+        self.scale = network.reach if network.radio.range else 2 * network.scenario.typical_radius
 
     def values(self, rows: Floats, exact: bool = False) -> Floats:
         return self.network.gap(rows)
 
     def smooth(self) -> Smooth:
-        return _Springs(self.network)
+        return _Springs(self.network, self.scale)
 
 
 class _Springs(checks.Immutable, Smooth):
     slack: float
 
-    def __init__(self, network: Network) -> None:
-        self._network, self.slack = network, _SLACK * network.reach
+    def __init__(self, network: Network, scale: float) -> None:
+        self._network, self._scale, self.slack = network, scale, _SLACK * scale
 
     def sample(self, x: Floats, gradient: Floats) -> tuple[float, float]:
         gap, squared, slopes = self._network.gap_with_penalty(x, self.slack)
         gradient[: len(slopes)] = slopes
-        return squared, gap / self._network.reach
+        return squared, gap / self._scale

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from pymoo_wsn.metrics.network import Network
+from pymoo_wsn.metrics.obstacles import can_cut_off
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.quantity import Quantity
@@ -51,8 +52,8 @@ class _SmoothEnergy(checks.Immutable, Smooth):
 
     def __init__(self, network: Network) -> None:
         self._network, self._scale = network, network.reference
-        if network.radio.range is not None:
-            self._network = _with_soft_range(network.scenario)
+        if can_cut_off(network.scenario):
+            self._network = with_soft_range(network)
             self.is_exact, self.companions = False, (ConnectivityTerm(network),)
 
     def sample(self, x: Floats, gradient: Floats) -> tuple[float, float]:
@@ -64,11 +65,14 @@ class _SmoothEnergy(checks.Immutable, Smooth):
         return self._network.hop_spending(x)
 
 
-def _with_soft_range(scenario: Scenario) -> Network:
-    network = Network(scenario)
+def with_soft_range(network: Network) -> Network:
+    """A twin in which no hop has a surcharge, and the longest are costly enough to be avoided."""
+    twin = object.__new__(Network)  # A copy would be the same object.
+    vars(twin).update(vars(network))
+    network = twin
     radio, network.hops = network.radio, network.hops._replace(limit=math.inf)
     longest = radio.hop_cost(network.reach)
-    if longest < _AVOIDED * radio.electronics:
+    if radio.range and longest < _AVOIDED * radio.electronics:
         gain = _STEEP_SHARE * longest / network.reach ** (2 * _STEEP_POWER)
         network.hops = network.hops._replace(gain=gain, power=_STEEP_POWER)
     return network

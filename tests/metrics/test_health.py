@@ -171,8 +171,8 @@ def test_large_networks_have_the_paths_and_hops_of_the_full_graph(name):
 def test_links_and_distances_taken_grow_no_faster_than_n_log_n(name, monkeypatch):
     work = []
 
-    def counted(nodes, reach):
-        parents, earliest, distances = essential_links(nodes, reach)
+    def counted(nodes, reach, walls):
+        parents, earliest, distances = essential_links(nodes, reach, walls)
         work.append(distances)
         return parents, earliest, distances
 

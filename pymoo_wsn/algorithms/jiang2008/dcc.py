@@ -20,6 +20,8 @@ from pymoo_wsn.algorithms.core.weighted import WeightedAlgorithm, Weights
 from pymoo_wsn.algorithms.jiang2008 import species
 from pymoo_wsn.kernels import coevolution
 from pymoo_wsn.metrics.cells import RasterCoverage, fitted_spacing
+from pymoo_wsn.metrics.network import Network
+from pymoo_wsn.metrics.obstacles import is_obstructed
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
@@ -134,6 +136,7 @@ class DCC(WeightedAlgorithm):
         self._map = FieldMap(scenario, problem.grid)
         given = scenario.radio and scenario.radio.range
         self._range = given or self.radio_range * float(scenario.radii.max())
+        self._network = Network(scenario) if is_obstructed(scenario) else None
         self._cycle = self._last_move_cycle = self._mode_d_runs = 0
         self._path_length = 0.0
 
@@ -202,6 +205,9 @@ class DCC(WeightedAlgorithm):
         for sensor in range(affordable):
             me = first_free + sensor
             neighbours = np.array([i for i in in_range[sensor] if i != me], dtype=np.intp)
+            if self._network:
+                hops = self._network.hop_lengths(positions[me], positions[neighbours])
+                neighbours = neighbours[hops <= self._range]
             mode_d = d_is_due and self._sees_coverage_hole(raster, me, neighbours)
             self._mode_d_runs += mode_d
             target = self._target(raster, me, neighbours, candidates[:, sensor], mode_d)

@@ -9,9 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from pymoo_wsn.metrics.network import Network
+from pymoo_wsn.metrics.obstacles import can_cut_off
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.quantity import Quantity
+from pymoo_wsn.model.radio import with_new_sensors
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.terms.measures import measure
 
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
 def cut_off(scenario: Scenario, X: ArrayLike) -> NDArray[np.bool_]:
     """(n,) whether some sensor has no path to the sink in each of the solutions `X`."""
     rows, radio = np.atleast_2d(X), scenario.radio
-    if radio is None or radio.sink is None or radio.range is None:
+    if radio is None or radio.sink is None or not can_cut_off(scenario):
         return np.zeros(len(rows), bool)
     return Network(scenario).gap(rows) > 0
 
@@ -96,4 +98,6 @@ def without_new(scenario: Scenario) -> Scenario | None:
     if placed < scenario.k:
         return None
     sensing = scenario.sensing.with_radius(scenario.radii[:placed])
-    return replace(scenario, sensing=sensing, new=0)
+    return replace(
+        scenario, sensing=sensing, new=0, radio=with_new_sensors(scenario.radio, placed, 0)
+    )

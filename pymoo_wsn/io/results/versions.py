@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 LATEST_VERSION = 2
 
 # What the first release knows. These never change: anything new is thereby version 2.
@@ -22,6 +24,7 @@ def format_version(record: Mapping[str, Any]) -> int:
     is_known = (
         {key for key, value in scenario.items() if value is not None} <= _SCENARIO_KEYS
         and set(scenario["radio"] or ()) <= _RADIO_KEYS
+        and np.ndim((scenario["radio"] or {}).get("sink")) < 2
         and sensing["model"] in _MODELS
         and None not in sensing.values()
         and {name for name in quantities if quantities[name]["maximize"]} <= _MAXIMISED

@@ -13,7 +13,7 @@ from shapely.geometry import mapping, shape
 from pymoo_wsn.io.geo.projection import Projection
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.field import Field
-from pymoo_wsn.model.radio import Radio
+from pymoo_wsn.model.radio import Radio, arguments_of, with_new_sensors
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.sensing import stored as stored_sensing
 
@@ -84,7 +84,8 @@ class Site:
         if radius is not None or np.ndim(sensing.radius):
             added = np.full(checks.whole("new", count), radius or old.radii[-1])
             sensing = sensing.with_radius(np.append(old.radii[:placed], added))
-        scenario = dataclasses.replace(old, sensing=sensing, new=count)
+        radio = with_new_sensors(old.radio, placed, checks.whole("new", count))
+        scenario = dataclasses.replace(old, sensing=sensing, new=count, radio=radio)
         ids = self.ids[:placed]
         return dataclasses.replace(self, scenario=scenario, ids=ids + unused_ids("new", count, ids))
 
@@ -100,7 +101,7 @@ class Site:
                 "mobile": scenario.mobile,
                 "new": scenario.new,
                 "k": scenario.k,
-                "radio": scenario.radio and dataclasses.asdict(scenario.radio),
+                "radio": scenario.radio and arguments_of(scenario.radio),
                 "max_move": scenario.max_move,
                 "ids": self.ids,
                 "projection": self.projection and dataclasses.asdict(self.projection),
