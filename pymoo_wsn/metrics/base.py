@@ -14,6 +14,7 @@ from pymoo_wsn.model.scenario import Scenario
 
 if TYPE_CHECKING:
     from pymoo_wsn.metrics.targets import Targets
+    from pymoo_wsn.metrics.walls import Sightlines
 
 ROUNDING = 1e-12  # A field covered but for this share is covered.
 
@@ -24,6 +25,7 @@ class Coverage(checks.Immutable, ABC):
     whole: float  # the kernel's figure for a fully covered field
     is_exact = True  # if not, it counts cells
     has_gradient = True  # if not, FrontTracer goes by its `targets` and by one-sensor moves
+    sightlines: "Sightlines | None" = None  # where shadows put kinks in the gradient
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario

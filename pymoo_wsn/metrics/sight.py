@@ -19,6 +19,8 @@ _PIECES_PER_SENSOR = 24
 class SightCoverage(Coverage):
     """Discs or sectors that walls may block, with no grid."""
 
+    sightlines: Sightlines
+
     def __init__(self, scenario: Scenario, radii: Floats | None = None) -> None:
         """`radii` take the place of the scenario's own, and are no longer than their reaches."""
         super().__init__(scenario)

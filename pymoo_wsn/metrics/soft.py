@@ -17,7 +17,7 @@ _NARROWEST = 1e-3  # between the miss chances at which a cell counts fully and n
 class SoftCoverage(checks.Immutable):
     """A raster whose cells ease from covered to uncovered over about one cell of distance."""
 
-    has_gradient = True
+    has_gradient, sightlines = True, None
 
     def __init__(self, scenario: Scenario) -> None:
         spacing, profile = fitted_spacing(scenario, _CELLS_PER_RADIUS), scenario.profile

@@ -81,6 +81,13 @@ class Sightlines(checks.Immutable):
             shapes.append(polygons_of(valid))
         return shapes
 
+    def slid(self, points: Floats, steps: Floats) -> Floats:
+        """(n, 2) `steps` from `points`, each turned to slide along the walls in its way."""
+        from pymoo_wsn.kernels.sliding import slide
+
+        clearance = self.scenario.field.ground.clearance
+        return slide(self.walls.faces, clearance, points - self.origin, steps.copy())
+
     def _local(self, geometry: shapely.Geometry) -> shapely.Geometry:
         return shapely.transform(geometry, lambda xy: xy - self.origin)
 

@@ -16,6 +16,7 @@ from pymoo_wsn.terms.base import BuiltIn, Options, Smooth
 
 if TYPE_CHECKING:
     from pymoo_wsn.metrics.targets import Targets
+    from pymoo_wsn.metrics.walls import Sightlines
 
 
 class CoverageTerm(BuiltIn):
@@ -45,6 +46,11 @@ class CoverageTerm(BuiltIn):
     def targets(self, rng: np.random.Generator) -> "Targets | None":
         """Points that stand for the coverage, where a descent alone would be trapped."""
         return self._surrogate.targets(rng)
+
+    @property
+    def sightlines(self) -> "Sightlines | None":
+        """The walls and fields of view that put kinks in the gradient, if there are any."""
+        return self._surrogate.sightlines if self._surrogate.has_gradient else None
 
     @cached_property
     def _surrogate(self) -> Coverage | SoftCoverage:

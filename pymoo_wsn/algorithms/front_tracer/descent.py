@@ -8,15 +8,22 @@ from pymoo_wsn.algorithms.core.base import Scores
 from pymoo_wsn.algorithms.front_tracer.constraints import Constraints, length
 from pymoo_wsn.algorithms.front_tracer.landscape import Landscape, Sample
 from pymoo_wsn.algorithms.front_tracer.ledger import Ledger
+from pymoo_wsn.algorithms.front_tracer.momentum import Momentum, Schedule
 from pymoo_wsn.algorithms.front_tracer.poses import PoseSearch
 from pymoo_wsn.algorithms.front_tracer.scalarisation import Scalarisation
 from pymoo_wsn.algorithms.front_tracer.stepper import Stepper
+from pymoo_wsn.metrics.walls import Sightlines
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.operators.matching import Matcher
 from pymoo_wsn.problems.deployment import DeploymentProblem
 
 ROUGH, FINE, FINEST = 3e-3, 2e-4, 1e-5  # the relative progress at which a descent ends
 
+_SCHEDULES = {
+    ROUGH: Schedule(30, 0.03, 0.003),
+    FINE: Schedule(50, 0.04, 0.001),
+    FINEST: Schedule(120, 0.02, 0.0002),
+}
 _WINDOW = 4  # steps over which progress is judged
 _PATIENCE = 6  # windows at the present pace in which a descent must be able to pass its rival
 _MOST_STEPS = 300
@@ -77,7 +84,10 @@ class Descent:
         """
         landscape = self.landscape
         prices_moves = landscape.movement is not None and goal.weights[landscape.movement]
-        at = self._descend(self.sample(self.allowed(x, goal)), goal, tolerance, rival)
+        at = self.sample(self.allowed(x, goal))
+        if landscape.sightlines:
+            at = self._roll(at, goal, landscape.sightlines, _SCHEDULES[tolerance])
+        at = self._descend(at, goal, tolerance, rival)
         for _ in range(_ROUNDS):
             before, x = goal.merit(at), self.matched(at.x)
             changed = (x != at.x).any()
@@ -121,6 +131,20 @@ class Descent:
 
     def _spend(self) -> None:
         self.ledger.spend(0 if self.landscape.is_exact or not self._trail else _RESERVE)
+
+    def _roll(
+        self, at: Sample, goal: Scalarisation, lines: Sightlines, schedule: Schedule
+    ) -> Sample:
+        """The best layout on a run of steps that go on through kinks."""
+        momentum, trial = Momentum(self.problem, lines, goal.reach), at
+        least, gradient = goal.merit_and_gradient(at)
+        for size in np.geomspace(schedule.first, schedule.last, schedule.steps).tolist():
+            if (x := momentum.step(trial.x, gradient, size * self.landscape.radius)) is None:
+                break
+            merit, gradient = goal.merit_and_gradient(trial := self.sample(x))
+            if merit < least:
+                at, least = self._keep(trial), merit
+        return at
 
     def _descend(self, at: Sample, goal: Scalarisation, tolerance: float, rival: float) -> Sample:
         landscape = self.landscape

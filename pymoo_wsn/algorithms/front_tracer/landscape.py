@@ -40,6 +40,7 @@ class Landscape:
         drivers: The indices of the other objectives.
         learned: The terms whose slopes are learned during the run, by index.
         is_exact: Whether a sample gives the problem's own `F` and `G`, and not a surrogate's.
+        sightlines: What makes the landscape rugged; None if it is smooth.
         pull: The strongest pull of coverage on one sensor, per metre.
     """
 
@@ -60,6 +61,7 @@ class Landscape:
 
         coverage = problem.metrics.coverage_term
         self.coverage = terms.index(coverage) if coverage in terms else None
+        self.sightlines = None if self.coverage is None else coverage.sightlines
         self.movement: int | None = None
         self.moves: SmoothMovement | None = None
         self.learned: dict[int, Linearisation] = {}

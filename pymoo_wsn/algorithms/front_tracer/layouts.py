@@ -20,7 +20,7 @@ _THINNEST = 50  # the most that a field's envelope counts over its area
 _EXTRA_ROWS = (-0.25, 1.25)
 _INSET = (0.5, 1.0)  # of half a column, at the ends of staggered rows
 _JITTER = 0.02  # of the distance between rows
-_POSE_STEPS, _FEWEST_SWEEPS, _POSES_PER_SWEEP = 60_000, 100, 2  # of annealing
+_POSE_STEPS, _FEWEST_SWEEPS, _POSES_PER_SWEEP = 30_000, 100, 2  # of annealing
 
 
 def fresh_layout(

@@ -20,7 +20,7 @@ from pymoo_wsn.problems.deployment import DeploymentProblem
 _MOST_SIZES = 4  # Other radii go by the nearest of these.
 _NEIGHBOURS = 16  # places
 _HEADINGS_PER_VIEW, _HEADINGS = 8, (12, 72)
-_HOT, _COLD = 0.05, 0.004  # of what one sensor covers
+_HOT, _COLD = 0.03, 0.006  # of what one sensor covers
 _CREDIT_POWER = 2  # A target at depth d earns (d / k) to this power, so that k can be climbed to.
 
 

@@ -13,6 +13,10 @@ from pymoo_wsn.problems.deployment import DeploymentProblem
 _LEVER = 0.6  # of a radius: a turn counts as the move of a point this far from the sensor
 
 
+def metres_per_degree(problem: DeploymentProblem) -> float:
+    return math.radians(_LEVER * problem.scenario.typical_radius)
+
+
 class Stepper:
     """One search. It measures headings as arcs in metres, and lets them pass through north."""
 
@@ -22,7 +26,7 @@ class Stepper:
         self._reach, self._bends = min(reach, placement.reach), goes_around(problem.scenario)
         self._best, self._least = np.empty(0), math.inf
         self._search = lbfgs.new_search(problem.n_var, stride)
-        self._per_degree = math.radians(_LEVER * problem.scenario.typical_radius)
+        self._per_degree = metres_per_degree(problem)
 
     def rebase(self) -> None:
         """Accept the next trial whatever its value, since the function has changed."""
