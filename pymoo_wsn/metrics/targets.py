@@ -14,7 +14,7 @@ from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 
 _PER_FOOTPRINT = 200  # targets
-_FEWEST, _MOST = 3000, 400_000  # in the field
+_FEWEST, _MOST = 6000, 400_000  # in the field
 _MOST_CELLS = 8_000_000
 _ON_EDGES, _IN_CORNERS = 0.3, 0.15  # of the places
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from studies.benchmark import kernels, large_study, quality, race, scale, waiting
+from studies.benchmark import kernels, large_study, own_terms, quality, race, scale, waiting, walls
 
 PAGE = Path(__file__).parents[2] / "docs" / "performance.md"
 TABLES = {
@@ -16,6 +16,9 @@ TABLES = {
     "relocation": quality.relocation_table,
     "placement": quality.placement_table,
     "energy": quality.energy_table,
+    "own-objective": own_terms.table,
+    "sight": walls.evaluation_table,
+    "walls": walls.quality_table,
     "race": race.table,
     "papers": waiting.paper_table,
     "start-up": waiting.start_up_table,

@@ -17,13 +17,13 @@ _PER_FOOTPRINT, _PER_OVERLAP, _PER_RASTER_FOOTPRINT = 0.1, 0.06, 2
 _PER_TREE, _PER_PAIR, _PER_ROUTED = 20, 1 / 2000, 0.5  # the last once routing is sparse
 _UNDER_A_FLOOR = 6  # times the work: routes that must keep a coverage have most local optima
 _PER_STAR, _PER_WALL, _STAR_CROWD = 1.5, 0.06, 16
-_IN_SHADOW = 3.5  # times the work: walls and headings make many local optima
+_IN_SHADOW = 2.8  # times the work: walls and headings make many local optima
 _FEWEST = 1200  # evaluations. The opening takes about this many, at any size.
 _MOST_PER_SENSOR = 4000
 _ROUNDED_TO = 100
 _CROWD = 30  # Past this many neighbours most circles are buried, and cost no more.
 _SENSORS_SAMPLED = 200
-_POSES_PER_SENSOR, _POSES = 200, (2000, 200_000)
+_POSES_PER_SENSOR, _POSES = 200, (7000, 200_000)
 
 
 def default_evaluations(problem: DeploymentProblem) -> int:

@@ -11,7 +11,7 @@ from pymoo_wsn.model.checks import Floats
 
 _POSED, _POSED_SPREAD = (2, 9), 0.3  # sensors, and the noise in the logarithm of their distance
 _FROM_AFAR = 0.5  # the chance that one more sensor, from anywhere, joins those
-_SWEEPS, _SWEEPS_OF_ALL = 150, 100
+_SWEEPS, _SWEEPS_OF_ALL = 80, 100
 _MOST_COSTS = 10_000_000  # sensors times places
 _FAINTEST = 1e-9  # weight of coverage, as a share of that of movement
 
