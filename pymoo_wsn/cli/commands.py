@@ -90,7 +90,7 @@ def optimize(
                     seed=seed,
                     parameters=parameters,
                     progress=control,
-                    title=Path(source or flags.field or "").name,
+                    title=Path(source or flags.field or (flags.walls or [""])[0]).name,
                 )
             except NothingToPlace as nothing:
                 facts, paths = assess_sizing(nothing.sizing), []

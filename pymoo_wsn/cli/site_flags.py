@@ -44,6 +44,10 @@ class SiteFlags:
     preferred: Annotated[
         list[str] | None, _field("FILE[:WEIGHT]", "Areas that count more. Repeatable.")
     ] = None
+    walls: Annotated[
+        list[str] | None,
+        _field("FILE[#NAME]", "Lines and solid polygons that block sight. Repeatable."),
+    ] = None
     radius: Annotated[float | None, _sensors("METRES", "The sensing radius.")] = None
     add: Annotated[
         str | None,
@@ -86,11 +90,6 @@ class SiteFlags:
     def auto(self) -> bool:
         """Whether the number of new sensors is to be found."""
         return self.add is not None and self.add.lower() == "auto"
-
-    @property
-    def files(self) -> list[str]:
-        """What may name an input file."""
-        return [self.field or "", *(self.obstacles or ()), *(self.preferred or ())]
 
     def load(self, source: str | None, **options: Any) -> "Site":
         """The site of `source` with these flags and the problem's `options`."""

@@ -3,6 +3,7 @@
 import math
 from pathlib import Path
 
+from pymoo_wsn.io.results.measuring import unaimed
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.planning.assessment import Facts
@@ -21,6 +22,8 @@ def understood(site: Site, auto: bool = False) -> list[str]:
     if scenario.new:
         kinds.append("new ones as needed" if auto else f"{scenario.new:,} new")
     terms = [scenario.sensing.describe()]
+    if aimed := len(unaimed(scenario) if auto else scenario.encoding.aimed):
+        terms.append(f"{aimed:,} to be aimed")
     if scenario.k > 1:
         terms.append(f"k = {scenario.k}")
     if scenario.max_move:
@@ -41,7 +44,7 @@ def of_site(site: Site, facts: Facts, quantities: dict[str, Quantity]) -> list[s
         for name, quantity in quantities.items()
         if name in facts
     ]
-    if site.scenario.n_free and "coverage_bound" in facts:
+    if site.scenario.encoding.n_var and "coverage_bound" in facts:
         rows.insert(1, _bound_row(facts))
     return _aligned(rows + _network_rows(facts))
 

@@ -1,19 +1,21 @@
-"""Fields, obstacles and preferred areas, from files or lists of corners."""
+"""Fields with their obstacles, preferred areas and walls, from files or lists of corners."""
 
 import math
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import shapely
 
-from pymoo_wsn.io.geo import coordinate_systems, edges
+from pymoo_wsn.io.geo import coordinate_systems
 from pymoo_wsn.io.geo.layers import AreaLayer
 from pymoo_wsn.io.geo.projection import PLAIN, Projection
+from pymoo_wsn.io.geo.shapes import shapes_in_metres
 from pymoo_wsn.io.reading import Reading, listed, switch
+from pymoo_wsn.io.walls import Walls, wall_layers
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.field import Field, Shape
 
@@ -39,6 +41,7 @@ def read_field(
     crs: str | None = None,
     projection: Projection | None = None,
     union: bool = False,
+    walls: Any = None,
 ) -> LocatedField:
     """Read a field, in metres. A message that names a flag, such as --crs, means that keyword.
 
@@ -52,6 +55,8 @@ def read_field(
         crs: The coordinate system of a file that does not state its own; "local" for metres.
         projection: That of the nodes, so that both lie in the same plane.
         union: Whether polygons that lie on top of each other are joined, rather than refused.
+        walls: Files, Shapely lines or polygons, or the (n, 2) corners of lines. With walls,
+            `source` may be None for their convex hull.
 
     Returns:
         A `Field` that also has the `projection` which made its metres (None for plain metres),
@@ -64,7 +69,7 @@ def read_field(
         >>> wsn.read_field("40x30", obstacles=[[(0, 0), (10, 0), (10, 10), (0, 10)]]).area
         1100.0
     """
-    areas = {"field": source, "obstacles": obstacles, "preferred": preferred}
+    areas = {"field": source, "obstacles": obstacles, "preferred": preferred, "walls": walls}
     sources = FieldSources(areas | {"feature": feature, "crs": crs, "union": union})
     projection = coordinate_systems.settle(
         [], sources.layers, crs, onto=projection, whole_degrees=True
@@ -72,11 +77,12 @@ def read_field(
     notes = [note for layer in sources.layers for note in layer.notes]
     field = sources.field(projection, notes)
     notes += projection.distortion(shapely.get_coordinates(field.polygon)) if projection else []
-    return LocatedField(field.polygon, field.preferred, projection, tuple(notes))
+    outline = field.ground.outline
+    return LocatedField(outline, field.preferred, projection, tuple(notes), walls=field.walls)
 
 
 class FieldSources:
-    """The outline, obstacles and preferred areas that settings name, not yet projected."""
+    """The outline, obstacles, preferred areas and walls that settings name, not yet projected."""
 
     def __init__(self, settings: Mapping[str, Any]) -> None:
         self.outline = _outline(settings)
@@ -85,14 +91,35 @@ class FieldSources:
             _area("An obstacle", one, settings) for one in _several(settings.get("obstacles"))
         ]
         self.preferred = [_preferred(one, settings) for one in _several(settings.get("preferred"))]
-        self.layers = ([self.outline] if self.outline else []) + self.obstacles + self.preferred
+        self.walls = wall_layers(settings)
+        self.layers = [*filter(None, [self.outline]), *self.obstacles, *self.preferred, *self.walls]
 
     def field(
-        self, projection: Projection | None, notes: list[str], default: Shape | None = None
+        self,
+        projection: Projection | None,
+        notes: list[str],
+        around_nodes: Callable[[Shape | None], Shape | None] = lambda hull: None,
     ) -> Field:
-        """The field in metres; `default` is the outline where none was given."""
-        outline: Any = default
-        if self.outline is not None:
+        """The field in metres.
+
+        Args:
+            around_nodes: Where no outline was given, it is asked for one in place of the walls'
+                convex hull, which it is shown. None keeps the hull.
+        """
+        walls, hull = Walls(self.walls, projection, notes), None
+        if self.outline is None:
+            hull = walls.hull()
+            outline: Any = around_nodes(hull) or hull
+            if outline is None:
+                raise ValueError(
+                    "No field is given; give --field, a file or WIDTHxHEIGHT in metres."
+                )
+            if outline is hull:
+                notes.append(
+                    "No field was given, so it is the convex hull of the walls. --field sets "
+                    "another."
+                )
+        else:
             shapes = shapes_in_metres(self.outline, projection, notes)
             outline = _joined(self.outline, shapes, self._union)
             _warn_unclosed(self.outline, projection, shapes, outline, "makes", notes)
@@ -102,12 +129,13 @@ class FieldSources:
             polygon = polygon.difference(shapely.union_all([shape for shape, _ in pairs]))
         if polygon.is_empty:
             raise ValueError("The obstacles cover the whole field; check --obstacles.")
+        walls.check(outline, polygon, is_own_hull=outline is hull)
         preferred = [
             (shape, DEFAULT_WEIGHT if weight is None else weight)
             for layer in self.preferred
             for shape, weight in _touching(layer, projection, polygon, "weights", notes)
         ]
-        field = Field(polygon, preferred)
+        field = Field(polygon, preferred, walls=list(walls.shapes))
         if any(layer.origin for layer in self.layers):
             notes.append(_summary(field))
         return field
@@ -181,40 +209,6 @@ def _area(what: str, source: Any, settings: Mapping[str, Any]) -> AreaLayer:
     return AreaLayer(name=what.lower(), xy=xy, shapes=[source], labels=[""], weights=[None])
 
 
-def shapes_in_metres(
-    layer: AreaLayer, projection: Projection | None, notes: list[str]
-) -> list[Any]:
-    """A settled layer's valid shapes in the site's plane, with edges true to their format."""
-    shapes = layer.at(coordinate_systems.in_metres(layer, projection))
-    if projection and layer.crs != projection.plane:
-        given, crs = layer.at(layer.xy), str(layer.crs)
-        for index in np.flatnonzero(shapely.length(shapes) > edges.ALWAYS_STRAIGHT).tolist():
-            shapes[index] = edges.projected(given[index], crs, projection, index in layer.geodesic)
-        if added := shapely.get_num_coordinates(shapes).sum() - len(layer.xy):
-            course = (
-                "the shortest way on the ground"
-                if layer.geodesic
-                else "straight in its coordinates"
-            )
-            notes.append(
-                f"The long edges of {os.path.basename(layer.name)} run {course}; {added:,} added "
-                "points keep them within 0.1 m of that."
-            )
-    for index, shape in enumerate(shapes):
-        if shape.is_valid:
-            continue
-        # Drawing tools leave spikes and rings that touch. A repair that keeps the area is safe.
-        shapes[index] = shapely.make_valid(shape, method="structure", keep_collapsed=False)
-        if not 0 < shape.area * 0.999 <= shapes[index].area <= shape.area * 1.001:
-            label = f" ({layer.labels[index]})" if len(shapes) > 1 else ""
-            raise ValueError(
-                f"The outline of {layer.name}{label} is not a valid polygon: "
-                f"{shapely.is_valid_reason(layer.at(layer.xy)[index])}. List its corners in order "
-                "around the edge, so that it encloses an area and does not cross itself."
-            )
-    return shapes
-
-
 def _joined(layer: AreaLayer, shapes: list[Shape], union: bool) -> Shape:
     if len(shapes) == 1:
         return shapes[0]
@@ -283,7 +277,7 @@ def _warn_unclosed(
 
 
 def _summary(field: Field) -> str:
-    parts = shapely.get_parts(field.polygon)
+    parts = shapely.get_parts(field.ground.outline)
     holes = int(np.sum(shapely.get_num_interior_rings(parts)))
     weights = ", ".join(f"{weight:g}" for weight in sorted({w for _, w in field.preferred}))
     details = [f"The field is {field.area:,.0f} m\u00b2"]

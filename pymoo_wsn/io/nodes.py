@@ -23,6 +23,7 @@ from pymoo_wsn.io.geo.projection import Projection
 from pymoo_wsn.io.reading import Reading, counted, listed, split_selector, switch
 from pymoo_wsn.io.tabular import values
 from pymoo_wsn.io.tabular.columns import chosen_columns
+from pymoo_wsn.io.tabular.headings import read_headings
 from pymoo_wsn.io.tabular.positions import read_positions
 from pymoo_wsn.io.tabular.roles import (
     ignored_heights,
@@ -50,6 +51,8 @@ class Nodes:
         mobile: (n,) booleans; None without such a column.
         projection: The way back to the file's coordinates; None for plain metres.
         notes: Lines that say how the file was read.
+        heading: (n,) degrees clockwise from the plane's +y, as `Sector` takes them, and NaN where
+            a cell is empty; None unless `columns` names such a column.
     """
 
     ids: tuple[str, ...]
@@ -58,6 +61,7 @@ class Nodes:
     mobile: Any
     projection: Projection | None
     notes: tuple[str, ...]
+    heading: Floats | None = None
 
 
 def read_nodes(
@@ -80,7 +84,7 @@ def read_nodes(
             KMZ, GPX, GeoPackage, Shapefile or DXF. "FILE#NAME" gives `sheet`, and
             "FILE#COLUMN=VALUE" adds to `where`.
         columns: A column's name or number for each role that needs one, as "lat=2,lon=3" or a
-            dict. The roles are x, y, lon, lat, id, radius and mobile.
+            dict. The roles are x, y, lon, lat, id, radius, mobile and heading.
         crs: The coordinate system of a file that does not state its own; "local" for metres.
         sheet: A workbook's sheet, a GIS file's layer, or a KML folder with its subfolders.
         encoding: A text file's code page.
@@ -95,7 +99,8 @@ def read_nodes(
     Returns:
         The nodes in the file's order: `ids`, (n, 2) `xy` in metres, (n,) `radius` in metres and
         (n,) `mobile` (each None without such a column), the `projection`, and `notes` that list
-        what was read and what was left out.
+        what was read and what was left out. With a heading in `columns`, (n,) `heading` is in
+        degrees, turned from true north to the plane's +y.
 
     Raises:
         ValueError: If the file is faulty or can be read in two ways. The message names the mend.
@@ -121,6 +126,8 @@ def read_nodes(
             )
         layer.notes += proximity.keep_inside(layer, inside_only, projection)
     xy = coordinate_systems.in_metres(layer, projection)
+    if projection and layer.heading is not None:
+        layer.heading = (layer.heading + projection.north(xy)) % 360
     return Nodes(
         tuple(map(layer.id_of, range(len(xy)))),
         xy,
@@ -128,6 +135,7 @@ def read_nodes(
         layer.mobile,
         projection,
         (*layer.notes, *(projection.distortion(xy) if projection else ())),
+        layer.heading,
     )
 
 
@@ -157,9 +165,9 @@ def node_layer(source: Any, reading: Reading) -> NodeLayer:
     else:
         table, layer = _points(str(source), content, reading)
         chosen, used = chosen_columns(table, reading.columns), set()
-        if set(chosen) - {"id", "radius", "mobile"}:
+        if set(chosen) - {"id", "radius", "mobile", "heading"}:
             raise ValueError(f"{source} has positions of its own; leave them out of --columns.")
-    roles = role_columns(table, chosen, used)
+    roles = role_columns(table, chosen, used, reading.headings)
     read = ", ".join(f"{role} from {table.label(c)}" for role, c in roles.items() if c is not None)
     layer.origin = f"{counted(len(table.rows), 'node')} at {layer.origin}"
     layer.notes.insert(0, f"Took {read}." if read else "The nodes are numbered in their order.")
@@ -169,6 +177,7 @@ def node_layer(source: Any, reading: Reading) -> NodeLayer:
         ids=read_ids(table, roles["id"]),
         radius=read_radii(table, roles["radius"], reading.decimal),
         mobile=read_mobility(table, roles["mobile"]),
+        heading=read_headings(table, roles["heading"]),
     )
 
 

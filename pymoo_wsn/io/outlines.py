@@ -35,7 +35,7 @@ def area_layer(
 ) -> AreaLayer:
     """The shapes of FILE or FILE#SELECTOR with their attributes, still in its own coordinates.
 
-    `coordinate_systems.settle` and then `fields.shapes_in_metres` bring them into a site's plane.
+    `coordinate_systems.settle` and then `shapes.shapes_in_metres` bring them into a site's plane.
 
     Args:
         feature: A selector, or a list of them, in place of the one after the #. A selector is a
@@ -88,12 +88,14 @@ def _feature_shapes(
 ) -> tuple[Layer, Labelled]:
     shapes, closable, others = _sorted_by_use(features, keep_lines, keep_points)
     noun = "shape" if keep_lines or keep_points else "polygon"
+    if keep_lines and not keep_points and not shapes:
+        raise ValueError(f"{name} holds no line and no polygon; give a file that does.")
     if not shapes and not closable:
         raise ValueError(f"{name} holds no polygon; draw the outline as one, or list its corners.")
     found = labelled(shapes + closable)
     labels = list(found)
     usual = labels[: len(shapes)] or labels
-    kept = choose(name, found, usual, wanted)
+    kept = choose(name, found, usual, wanted, noun)
     origin = f"{noun}{'s' * (len(kept) > 1)} {listed(kept, 5)} of {len(found):,}"
     layer = feature_layer(name, list(kept.values()), origin if len(found) > 1 else f"one {noun}")
     if not shapes:

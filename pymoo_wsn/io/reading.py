@@ -11,7 +11,7 @@ MOST_COLUMNS = 60
 
 @dataclass(frozen=True)
 class Reading:
-    """The keywords of `read_nodes` that bear on one file."""
+    """The keywords of `read_nodes` that bear on one file, and whether headings are wanted."""
 
     columns: Any = None
     crs: Any = None
@@ -20,6 +20,7 @@ class Reading:
     decimal: str | None = None
     where: Any = None
     skip_incomplete: bool = False
+    headings: bool = False
 
 
 def split_selector(source: str) -> tuple[str, list[str]]:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_wsn.io.reading import listed
 from pymoo_wsn.io.results import measuring, plan
 from pymoo_wsn.io.results.record import DETAILS
 from pymoo_wsn.io.scenarios.site import Site
@@ -27,6 +28,11 @@ def assess_site(site: Site) -> tuple[Facts, dict[str, Quantity]]:
     Sensors that are still to be placed count only in `coverage_bound`.
     """
     scenario, measurer = site.scenario, site.measurer()
+    if unaimed := [site.ids[sensor] for sensor in measuring.unaimed(scenario)]:
+        raise ValueError(
+            f"The coverage is unknown, as there is no heading for {listed(unaimed, 8)}. Give "
+            "headings in a heading column or under [sensing], or run optimize to aim the sensors."
+        )
     placed = scenario.n_sensors - scenario.new
     quantities = {name: q for name, q in measurer.quantities.items() if not q.of_moves}
     facts: Facts = {

@@ -75,8 +75,8 @@ def optimize_site(
 
     Raises:
         ValueError: If the site cannot be read, if an argument is not valid, if the algorithm
-            cannot take the problem, or if there is no sensor to move or place. The last can follow
-            from ``add="auto"`` when the stationary sensors suffice.
+            cannot take the problem, or if there is no sensor to move, place or aim. The last can
+            follow from ``add="auto"`` when the stationary sensors suffice.
 
     Example:
         >>> result = wsn.optimize_site(field="30x20", radius=6, add=4, evaluations=300)
@@ -181,7 +181,7 @@ def make_plan(
     sizing = size_network(site, search, control) if auto else None
     if sizing is not None:
         site = site.with_new(sizing.count)
-        if site.scenario.n_free == 0:
+        if site.scenario.encoding.n_var == 0:
             raise NothingToPlace(sizing)
         problem = site.problem()
     found = search.run(problem, control, search.name)

@@ -37,7 +37,7 @@ class Result(ResultData):
         exact: Whether coverage is exact. If not, it was counted on a fine raster.
         objectives: The names of the columns of `front` that were optimised.
         start: The measures before any sensor is moved or added. It is empty if fewer than k
-            sensors are in place.
+            sensors are in place, or if one of them has no heading.
         chosen: The number of the chosen solution.
         x: (n_var,) the chosen solution.
         plan: A DataFrame that says where each sensor goes in the chosen solution.
@@ -62,7 +62,8 @@ class Result(ResultData):
         """The table of plan.csv, with one row per sensor.
 
         `x`, `y`, `target_x` and `target_y` are in the coordinates of the input, and `x` and `y`
-        are NaN for a new sensor. `distance` is in metres.
+        are NaN for a new sensor. `distance` is the length of the path in metres. Sectors have a
+        `heading`, in degrees clockwise from true north.
         """
         return plan_table(self.site, self.layout())
 

@@ -151,7 +151,7 @@ def _lower_bound(site: Site, target: float, fewest: int) -> int:
 def _try(site: Site, count: int, search: Search, control: Control) -> Trial:
     sized = site.with_new(count)
     scenario, options = sized.scenario, site.options
-    if scenario.n_free:
+    if scenario.encoding.n_var:
         problem = sized.problem(objectives=["coverage"], min_coverage=None)
         found = search.run(problem, control, f"Trying {count} new")
         X, feasible = found.X, found.feasible

@@ -11,7 +11,7 @@ from pymoo_wsn.model.scenario import Scenario
 
 def view(scenario: Scenario, layout: Layout) -> tuple[float, float, float, float]:
     """(x0, x1, y0, y1) of the field and what stands near it; a far stray would dwarf it."""
-    corners = np.reshape(scenario.field.bounds, (2, 2))
+    corners = np.reshape(scenario.field.ground.outline.bounds, (2, 2))
     span = np.ptp(corners, axis=0).max()
     points = np.concatenate([corners, scenario.mobile, layout.positions, sinks(scenario)])
     near = points[((points >= corners[0] - span) & (points <= corners[1] + span)).all(axis=1)]
@@ -34,6 +34,12 @@ def obstacles(shape: Shape) -> Shape:
     """The holes of a field, less any part of it that lies inside one."""
     filled = shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(shape)))
     return shapely.union_all(filled).difference(shape)
+
+
+def lines(geometry: shapely.Geometry) -> list[Floats]:
+    """The corners of each line of `geometry`."""
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return [shapely.get_coordinates(part) for part in parts if part.length > 0]
 
 
 def unit_footprint(scenario: Scenario, segments: int) -> Floats:

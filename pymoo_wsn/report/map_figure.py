@@ -14,15 +14,19 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import AffineDeltaTransform
+from shapely.affinity import translate
 
-from pymoo_wsn.io.results.measuring import start_layout, without_new
+from pymoo_wsn.io.results.measuring import start_layout, unaimed, without_new
 from pymoo_wsn.io.results.plan import move_paths
+from pymoo_wsn.io.scenarios.site import with_new
+from pymoo_wsn.metrics.cells import is_shaded
 from pymoo_wsn.metrics.coverage import covered_cells
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.field import Field, Shape
 from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.shapes import polygons_of
 from pymoo_wsn.problems.base import SensorProblem
 from pymoo_wsn.report import geometry, labels, style
 
@@ -44,8 +48,9 @@ def draw(
 ) -> None:
     """Draw `layout`, or the sensors as they stand. A `problem` adds its demand points."""
     standing: Scenario | None = scenario
+    unknown: Any = ()  # the sensors whose headings are still to be chosen
     if layout is None:
-        standing, layout = without_new(scenario), start_layout(scenario)
+        standing, layout, unknown = without_new(scenario), start_layout(scenario), unaimed(scenario)
     # Marks and lines thin out as the sensors crowd.
     size = float(np.clip((100 / max(len(layout.positions), 1)) ** 0.35, 0.2, 1))
     x0, x1, y0, y1 = geometry.view(scenario, layout)
@@ -54,13 +59,14 @@ def draw(
 
     covers_area = problem is None or problem.demand_points is None
     keys = _field(ax, scenario.field)
-    if covers_area:
+    if covers_area and not len(unknown):
         keys = _coverage(ax, scenario, standing, layout) + keys
-    _ranges(ax, scenario, layout, size, filled=not covers_area)
+    _ranges(ax, scenario, layout, size, not covers_area, unknown)
     if len(geometry.sinks(scenario)):
         if routes and standing is not None:
             keys += _routes(ax, standing, layout, size)
         keys += _marks(ax, geometry.sinks(scenario), "sink", "*", 17, style.PURPLE, 8)
+    keys += _headings(ax, layout, size * max(x1 - x0, y1 - y0) / 30, unknown)
     keys += _sensors(ax, scenario, layout, size)
     if problem is not None:
         keys += _demand_points(ax, problem, layout)
@@ -81,8 +87,27 @@ def footprints(scenario: Scenario, layout: Layout) -> list[Path]:
     radii = scenario.radii[: len(layout.positions)]
     segments = _FINE_SEGMENTS if len(radii) < _CROWDED else _COARSE_SEGMENTS
     unit = geometry.unit_footprint(scenario, segments)
+    if is_shaded(scenario):
+        return [_outline(shape) for shape in _seen(scenario, layout, unit, segments)]
     distinct = radii[:1] if len(np.unique(radii)) == 1 else radii
     return [Path(unit * radius, closed=True) for radius in distinct]
+
+
+def _seen(scenario: Scenario, layout: Layout, unit: Floats, segments: int) -> list[Shape]:
+    """Each footprint, turned to its heading and without its shadows, around the origin."""
+    from pymoo_wsn.metrics.walls import Sightlines
+
+    if not len(layout.positions):
+        return []
+    if len(layout.positions) < scenario.n_sensors:
+        scenario = with_new(replace(scenario, k=1), 0)
+    stars = Sightlines(scenario).seen_shapes(layout, segments)
+    shapes = [translate(star, *-at) for star, at in zip(stars, layout.positions, strict=True)]
+    if scenario.sensing.is_binary and scenario.sensing.is_round:
+        return shapes
+    # Sight goes as far as the reach, which is past the outline that these models draw.
+    rims = shapely.polygons(unit * scenario.radii[:, None, None])
+    return [polygons_of(shape) for shape in shapely.intersection(shapely.make_valid(shapes), rims)]
 
 
 def _outline(shape: Shape) -> Path:
@@ -95,11 +120,15 @@ def _patch(ax: Axes, shape: Shape, **look: Any) -> Artist:
 
 
 def _field(ax: Axes, field: Field) -> list[Artist]:
-    keys = []
-    obstacles = geometry.obstacles(field.polygon)
+    keys, ground = [], field.ground
+    obstacles = geometry.obstacles(ground.outline)
     if not obstacles.is_empty:
         keys.append(_patch(ax, obstacles, facecolor=style.OBSTACLE, linewidth=0, label="obstacle"))
-    _patch(ax, field.polygon, fill=False, edgecolor=style.INK, linewidth=1.2, zorder=3)
+    _patch(ax, ground.outline, fill=False, edgecolor=style.INK, linewidth=1.2, zorder=3)
+    if ground.walls:
+        _patch(ax, ground.solid, color=style.WALL, linewidth=0.4, zorder=3)
+        _lines(ax, geometry.lines(ground.lines), color=style.WALL, linewidth=2, zorder=3)
+        keys.append(Patch(color=style.WALL, label="wall"))
     look: dict[str, Any] = {"fill": False, "edgecolor": style.GOLD, "linestyle": "--"}
     for shape, weight in field.preferred:
         _patch(ax, shape, linewidth=1.5, zorder=3, **look)
@@ -127,11 +156,13 @@ def _coverage(
         _patch(ax, field.polygon, facecolor=style.UNCOVERED, linewidth=0, zorder=0)
     else:
         # A box round the field, cut to its outline: a thin field may hold no cell's centre.
-        x0, y0, x1, y1 = field.bounds
+        x0, y0, x1, y1 = field.ground.outline.bounds
         spacing = max(x1 - x0, y1 - y0) / _CELLS_ACROSS
         if not scenario.sensing.is_binary:
             spacing *= 1.5 * scenario.k**0.25  # each cell holds k chances
-        box = Field(shapely.box(x0, y0, x1 + spacing, y1 + spacing))
+        elif is_shaded(scenario):
+            spacing *= scenario.k**0.25
+        box = Field(shapely.box(x0, y0, x1 + spacing, y1 + spacing), walls=field.walls)
         x = standing.encoding.solution(layout)
         covered, _, extent = covered_cells(replace(standing, field=box, max_move=None), x, spacing)
         # With no threshold a cell holds its chance, and gets a colour between the two.
@@ -143,14 +174,19 @@ def _coverage(
     return [Patch(facecolor=colour, label=label) for colour, label in keys]
 
 
-def _ranges(ax: Axes, scenario: Scenario, layout: Layout, size: float, filled: bool) -> None:
+def _ranges(
+    ax: Axes, scenario: Scenario, layout: Layout, size: float, filled: bool, hidden: Any
+) -> None:
+    outlines = footprints(scenario, layout)
+    for sensor in hidden:
+        outlines[sensor] = Path(np.empty((0, 2)))
     ranges = PathCollection(
-        footprints(scenario, layout),
+        outlines,
         offsets=layout.positions,
         offset_transform=ax.transData,
         transform=AffineDeltaTransform(ax.transData),  # type: ignore[arg-type]
         facecolors=[(style.BLUE, 0.035)] if filled else "none",
-        edgecolors=[(style.BLUE, 0.3)],
+        edgecolors=[(style.BLUE, 0.3 if layout.headings is None else 0.6)],
         linewidths=0.6 * size,
         zorder=2,
     )
@@ -159,11 +195,12 @@ def _ranges(ax: Axes, scenario: Scenario, layout: Layout, size: float, filled: b
         ranges.set_clip_path(_outline(scenario.field.polygon), ax.transData)
 
 
-def _lines(ax: Axes, paths: Floats, **look: Any) -> list[Artist]:
-    """(n, p, 2) paths as one line with breaks in it."""
+def _lines(ax: Axes, paths: Floats | Sequence[Floats], **look: Any) -> list[Artist]:
+    """Paths, each of (p, 2) corners, as one line with breaks in it."""
     if len(paths) == 0:
         return []
-    points = np.concatenate([paths, np.full((len(paths), 1, 2), np.nan)], axis=1).reshape(-1, 2)
+    gap = np.full((1, 2), np.nan)
+    points = np.concatenate([part for path in paths for part in (path, gap)])
     ax.plot(*points.T, **look)
     look.update(linewidth=1.2, alpha=1)
     return [Line2D([], [], **look)]
@@ -194,6 +231,16 @@ def _routes(ax: Axes, scenario: Scenario, layout: Layout, size: float) -> list[A
     alpha = np.clip(5 / np.sqrt(ink + 1), 0.2, 0.75)
     keys = _lines(ax, np.stack([starts, ends], axis=1), alpha=alpha, **look)
     return keys + _marks(ax, layout.positions[parent < 0], "cut off", "x", 9 * size, style.ALARM, 8)
+
+
+def _headings(ax: Axes, layout: Layout, metres: float, hidden: Any) -> list[Artist]:
+    """A short stroke from each sensor, which also shows on which side of a wall it is."""
+    if layout.headings is None:
+        return []
+    turns = np.radians(layout.headings)
+    tips = layout.positions + metres * np.column_stack([np.sin(turns), np.cos(turns)])
+    strokes = np.delete(np.stack([layout.positions, tips], axis=1), list(hidden), axis=0)
+    return _lines(ax, strokes, color=style.BLUE, linewidth=1.6, zorder=6, label="heading")
 
 
 def _sensors(ax: Axes, scenario: Scenario, layout: Layout, size: float) -> list[Artist]:

@@ -1,9 +1,10 @@
 // Which pixels are covered. This only paints the map: the figures come from the run.
 // Every sensing model is a footprint and, if its detection is a matter of chance, a profile.
 
-function unpackSensing({ radii, outlines, profile, k }) {
+function unpackSensing({ radii, outlines, profile, k }, walls) {
   return {
     k,
+    walls,
     radii: unpack(radii),
     outlines: outlines.map(({ corners, upTo }) => ({ corners: unpack(corners), upTo })),
     profile: profile && {
@@ -23,10 +24,16 @@ function footprint(sensing, layout, sensor, metres, view) {
   const radius = metres * view.scale;
   if (x < -radius || y < -radius || x > view.width + radius || y > view.height + radius) return [];
   const { corners } = sensing.outlines.find(({ upTo }) => radius <= upTo) ?? sensing.outlines.at(-1);
-  const outline = new Array(corners.length);
+  const [cos, sin] = direction(((layout.heading?.[sensor] ?? 0) * Math.PI) / 180);
+  let outline = new Array(corners.length);
   for (let i = 0; i < corners.length; i += 2) {
-    outline[i] = x + corners[i] * radius;
-    outline[i + 1] = y - corners[i + 1] * radius;
+    outline[i] = (corners[i] * cos + corners[i + 1] * sin) * metres;
+    outline[i + 1] = (corners[i + 1] * cos - corners[i] * sin) * metres;
+  }
+  if (sensing.walls) outline = withoutShadows(outline, layout.x[sensor], layout.y[sensor], sensing.walls);
+  for (let i = 0; i < outline.length; i += 2) {
+    outline[i] = x + outline[i] * view.scale;
+    outline[i + 1] = y - outline[i + 1] * view.scale;
   }
   return outline;
 }

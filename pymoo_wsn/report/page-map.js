@@ -11,6 +11,7 @@ const LOOKS = {
   covered: { colour: "covered", corners: polygonOf(4, 0.5), size: 11 },
   uncovered: { colour: "uncovered", corners: polygonOf(4, 0.5), size: 11 },
   obstacle: { colour: "obstacle", corners: polygonOf(4, 0.5), size: 11 },
+  wall: { colour: "wall", corners: polygonOf(4, 0.5), size: 11 },
   stationary: { colour: "ink", corners: polygonOf(4, 0.5), size: 5 },
   mobile: { colour: "blue", corners: polygonOf(16, 0), size: 4.5 },
   new: { colour: "green", corners: polygonOf(4, 0), size: 6 },
@@ -21,6 +22,7 @@ const LOOKS = {
   unmet: { colour: "alarm", corners: polygonOf(3, 0.5), size: 8 },
   preferred: { colour: "gold", dash: [6, 3] },
   ranges: { colour: "blue", alpha: 0.35 },
+  heading: { colour: "blue" },
   moves: { colour: "ink" },
   routes: { colour: "purple" },
 };
@@ -55,12 +57,15 @@ function drawMarks(pen, points, { colour, corners, size, hollow }, zoom) {
 class DeploymentMap {
   constructor(canvas, data, onPoint) {
     const rings = (packed) => packed.map((ring) => pairs(unpack(ring)));
+    const walls = data.walls && { solid: rings(data.walls.solid), lines: rings(data.walls.lines) };
+    const faces = walls && sidesOf(walls.lines.length ? rings(data.walls.faces) : walls.solid);
     Object.assign(this, data, {
+      walls,
       canvas,
       field: rings(data.field),
       obstacles: rings(data.obstacles),
       preferred: data.preferred.map((area) => ({ ...area, rings: rings(area.rings) })),
-      sensing: unpackSensing(data.sensing),
+      sensing: unpackSensing(data.sensing, faces),
       starts: pairs(unpack(data.starts)),
       parents: tables[data.parents],
       met: tables[data.met],
@@ -79,6 +84,7 @@ class DeploymentMap {
       covered: !this.demand,
       uncovered: !this.demand,
       obstacle: this.obstacles.length,
+      wall: this.walls,
       preferred: this.preferred.length,
       stationary: this.stationary,
       mobile: this.mobile,
@@ -87,6 +93,7 @@ class DeploymentMap {
       "cut off": this.parents && front.numbers.some((_, row) => this.parents(row).includes(-1)),
       met: this.demand,
       unmet: this.demand,
+      heading: "heading" in this.layouts,
       ranges: true,
       moves: this.mobile,
       routes: this.sinks,
@@ -163,6 +170,7 @@ class DeploymentMap {
     Object.assign(pen, { font: "12px system-ui, sans-serif", lineJoin: "round" });
     this.drawGround(pen);
     if (!this.hiddenLayers.has("ranges")) this.drawRanges(pen);
+    if (this.walls) this.drawWalls(pen);
     this.drawSensors(pen);
     this.showScale(width);
   }
@@ -192,10 +200,19 @@ class DeploymentMap {
     }
   }
 
+  drawWalls(pen) {
+    const solid = this.outline(this.walls.solid);
+    pen.fillStyle = palette("wall");
+    pen.fill(solid);
+    stroke(pen, solid, LOOKS.wall, 0.5);
+    stroke(pen, this.outline(this.walls.lines), LOOKS.wall, 2.5);
+  }
+
   drawRanges(pen) {
     pen.save();
     if (!this.demand) pen.clip(this.outline(this.field));
-    Object.assign(pen, { strokeStyle: `${palette("blue")}55`, fillStyle: `${palette("blue")}09` });
+    const opacity = this.layout.heading ? "99" : "55";
+    Object.assign(pen, { strokeStyle: palette("blue") + opacity, fillStyle: `${palette("blue")}09` });
     pen.lineWidth = 0.8 * this.size;
     this.sensing.radii.forEach((radius, sensor) => {
       const outline = footprint(this.sensing, this.layout, sensor, radius, this.frame);
@@ -225,6 +242,13 @@ class DeploymentMap {
         .filter(([from, to]) => from[0] !== to[0] || from[1] !== to[1]);
       stroke(pen, pathOf(moves), LOOKS.moves, 1.3 * size);
       marks("start", moves.map(([from]) => from));
+    }
+    if (this.layout.heading) {
+      const pointers = points.map(([x, y], sensor) => {
+        const [cos, sin] = direction((this.layout.heading[sensor] * Math.PI) / 180);
+        return [[x, y], [x + 20 * size * sin, y - 20 * size * cos]];
+      });
+      stroke(pen, pathOf(pointers), LOOKS.heading, 2 * size);
     }
     marks("stationary", points.slice(0, stationary));
     marks("mobile", points.slice(stationary, stationary + mobile));

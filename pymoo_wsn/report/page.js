@@ -102,20 +102,35 @@ function step(places) {
   show(order[clamp(order.indexOf(current) + places, 0, order.length - 1)]);
 }
 
+// The columns of the current plan. A length is stored as what it adds to the straight line.
+function planColumns() {
+  const columns = rowOf(plan.columns, current);
+  const { x, y } = rowOf(map.layouts, current);
+  const straight = (sensor) => {
+    const [dx, dy] = map.starts[sensor] ? [x[sensor] - map.starts[sensor][0], y[sensor] - map.starts[sensor][1]] : [0, 0];
+    return Math.floor(Math.sqrt(dx * dx + dy * dy) * plan.unitsPerMetre + 0.5);
+  };
+  for (const name of plan.lengths) {
+    columns[name] = columns[name].map((extra, sensor) => (straight(sensor) + extra) / plan.unitsPerMetre);
+  }
+  return columns;
+}
+
 function describeSensor(sensor) {
   let text = "Point at a sensor for its id and target.";
   if (sensor >= 0) {
-    const columns = rowOf(plan.columns, current);
+    const columns = planColumns();
     const metres = columns.distance[sensor];
     const target = [columns.target_x, columns.target_y].map((values) => +values[sensor].toFixed(plan.decimals));
     const action = metres ? `moves ${+metres.toPrecision(3)} m to` : map.starts[sensor] ? "stays at" : "is placed at";
     text = `${map.ids[sensor]} ${action} ${target.join(", ")}`;
+    if (columns.heading) text += `, facing ${+columns.heading[sensor].toFixed(1) % 360}°`;
   }
   byId("sensor").textContent = text;
 }
 
 function planCsv() {
-  const columns = rowOf(plan.columns, current);
+  const columns = planColumns();
   const rows = plan.idCells.map((id, sensor) => [id, ...Object.values(columns).map((values) => floatText(values[sensor]))]);
   const text = `${[["id", ...Object.keys(columns)], ...rows].join("\n")}\n`;
   return /[^\x00-\x7f]/.test(text) ? `\ufeff${text}` : text;

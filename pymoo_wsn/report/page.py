@@ -18,10 +18,10 @@ from pymoo_wsn.report import labels, style
 from pymoo_wsn.report.notes import all_notes
 from pymoo_wsn.report.page_data import page_data
 
-# Sensors times solutions; it keeps the page to about 14 MB, or 22 MB with a projection.
+# Sensors times solutions; it keeps the page to about 10 MB, or 18 MB with a projection.
 MAX_POSITIONS = 400_000
-_SCRIPTS = ("page-front.js", "page-coverage.js", "page-map.js", "page.js")
-_COLOURS = "INK MUTED RULE GRID BLUE ORANGE GREEN PURPLE ALARM GOLD COVERED UNCOVERED OBSTACLE"
+_SCRIPTS = ("page-front.js", "page-sight.js", "page-coverage.js", "page-map.js", "page.js")
+_COLOURS = "INK MUTED RULE GRID BLUE ORANGE GREEN PURPLE ALARM GOLD COVERED UNCOVERED OBSTACLE WALL"
 
 
 def report_html(result: ResultData) -> str:
@@ -53,7 +53,10 @@ def report_html(result: ResultData) -> str:
 def _rows_that_fit(result: ResultData) -> NDArray[np.intp]:
     """Solutions evenly along the front, with the chosen one and the best in each objective."""
     count = len(result.X)
-    kept = min(MAX_POSITIONS // result.site.scenario.n_sensors, count)
+    scenario = result.site.scenario
+    # A heading takes half the space of a position.
+    size = scenario.n_sensors + len(scenario.encoding.aimed) // 2
+    kept = min(MAX_POSITIONS // size, count)
     best = costs(result.front, result.quantities, result.objectives).argmin(axis=0)
     spread = np.linspace(0, count - 1, kept).round().astype(np.intp)
     return np.unique(np.concatenate([spread, best, [result.chosen]]))

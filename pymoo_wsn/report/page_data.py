@@ -4,6 +4,7 @@ import base64
 from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from pymoo_wsn.io.results import plan
@@ -12,9 +13,11 @@ from pymoo_wsn.io.results.result import ResultData
 from pymoo_wsn.io.results.spreadsheet import csv_cell
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.network import Network
+from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.field import Shape
 from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.shapes import polygons_of
 from pymoo_wsn.report import geometry, labels
 
 # Sides per quarter circle, and the radius in pixels up to which they stay within 0.2 pixels of it.
@@ -86,22 +89,27 @@ def _front(result: ResultData, rows: NDArray[np.intp]) -> dict[str, Any]:
 def _map(result: ResultData, layouts: list[Layout], tables: Tables) -> dict[str, Any]:
     scenario, problem = result.site.scenario, result.problem
     field = scenario.field
-    obstacles = geometry.obstacles(field.polygon)
+    obstacles = geometry.obstacles(field.ground.outline)
     x, y = np.array([layout.positions for layout in layouts]).transpose(2, 0, 1)
+    poses = {"x": tables.add(x), "y": tables.add(y)}
+    if scenario.sensing.is_directional:
+        poses["heading"] = tables.add([plan.rounded_headings(one.headings) for one in layouts])
     names = dict(zip(("covered", "uncovered"), labels.coverage_keys(scenario), strict=True))
     data = {
         "view": geometry.view(scenario, result.layout()),
-        "field": _rings(field.polygon),
+        "field": _rings(field.ground.outline),
         "obstacles": [] if obstacles.is_empty else _rings(obstacles),
         "preferred": [{"rings": _rings(shape), "weight": w} for shape, w in field.preferred],
         "ids": result.site.ids,
         "stationary": len(scenario.stationary),
         "mobile": len(scenario.mobile),
         "starts": _packed(start_layout(scenario).positions),
-        "layouts": {"x": tables.add(x), "y": tables.add(y)},
+        "layouts": poses,
         "sensing": _sensing(scenario),
         "names": names,
     }
+    if field.walls:
+        data["walls"] = _walls(scenario, data["view"])
     X = [scenario.encoding.solution(layout) for layout in layouts]
     if len(geometry.sinks(scenario)):
         network = Network(scenario)
@@ -112,6 +120,21 @@ def _map(result: ResultData, layouts: list[Layout], tables: Tables) -> dict[str,
         data["demand"] = demand.positions.tolist()
         data["met"] = tables.add([problem.demand_met(x) for x in X], "u1")
     return data
+
+
+def _walls(scenario: Scenario, view: Any) -> dict[str, Any]:
+    """The walls that are in view, or between a sensor and the field."""
+    ground = scenario.field.ground
+    corners = np.concatenate([np.reshape(view, (2, 2)).T, start_layout(scenario).positions])
+    window = shapely.multipoints(corners).envelope.buffer(ground.diagonal, join_style="mitre")
+    solid, lines = polygons_of(ground.solid & window), ground.lines & window
+    # The page needs sides that cross nowhere, and the outlines of the solids are that already.
+    faces = [] if lines.is_empty else geometry.lines(shapely.union_all([solid.boundary, lines]))
+    return {
+        "solid": _rings(solid),
+        "lines": [_packed(line) for line in geometry.lines(lines)],
+        "faces": [_packed(line) for line in faces],
+    }
 
 
 def _sensing(scenario: Scenario) -> dict[str, Any]:
@@ -144,12 +167,28 @@ def _plan(site: Site, layouts: list[Layout], tables: Tables) -> dict[str, Any]:
     degrees = site.projection is not None and site.projection.geographic
     columns = {name: tables.add([values]) for name, values in plan.starts(site).items()}
     plans = [plan.instructions(site, layout) for layout in layouts]
-    columns |= {name: tables.add([one[name] for one in plans]) for name in plans[0]}
+    lengths = [name for name in plans[0] if name in plan.LENGTH_COLUMNS]
+    # The page can work out a straight line, so it is told only what a length adds to that.
+    units, straight = 10**plan.LENGTH_DECIMALS, _straight_lengths(site.scenario, layouts)
+    for name in plans[0]:
+        values = np.array([one[name] for one in plans])
+        if name in lengths:
+            values = np.rint(values * units) - np.floor(straight * units + 0.5)
+        columns[name] = tables.add(values)
     return {
         "idCells": [csv_cell(name) for name in site.ids],
         "columns": columns,
+        "lengths": lengths,
+        "unitsPerMetre": units,
         "decimals": 7 if degrees else 2,
     }
+
+
+def _straight_lengths(scenario: Scenario, layouts: list[Layout]) -> Floats:
+    """(n, n_sensors) metres, by the very steps of `planColumns` in page.js."""
+    starts = start_layout(scenario).positions
+    dx, dy = np.array([one.positions[: len(starts)] - starts for one in layouts]).transpose(2, 0, 1)
+    return np.pad(np.sqrt(dx * dx + dy * dy), ((0, 0), (0, scenario.new)))
 
 
 def _rings(shape: Shape) -> list[str]:

@@ -20,6 +20,7 @@ GOLD = "#b07d00"
 COVERED = "#e0eefa"
 UNCOVERED = "#f6a994"
 OBSTACLE = "#d5d9df"
+WALL = "#6b7482"
 
 DPI = 150
 

@@ -5,7 +5,7 @@ A model's constructor gives its keys in scenario files. Its line here gives its 
 
 import importlib
 import inspect
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 class _Entry(NamedTuple):
     kind: str  # the class, in the module that has the model's name
     flags: Mapping[str, str] = {}  # for each parameter that is a flag, "METAVAR Its help."
+    implied_by: str = ""  # a parameter that chooses the model where none is named
 
 
 _THRESHOLD = "SHARE The chance of detection that covers a point, or none for the mean chance."
@@ -22,7 +23,9 @@ _THRESHOLD = "SHARE The chance of detection that covers a point, or none for the
 _ENTRIES = {
     "disc": _Entry("Disc"),
     "square": _Entry("Square"),
-    "sector": _Entry("Sector", {"angle": "DEGREES The full width of the field of view."}),
+    "sector": _Entry(
+        "Sector", {"angle": "DEGREES The full width of the field of view."}, implied_by="angle"
+    ),
     "probabilistic": _Entry(
         "Probabilistic",
         {"uncertainty": "METRES Half the width of the fading band.", "threshold": _THRESHOLD},
@@ -47,6 +50,11 @@ def model_class(name: str) -> "type[SensingModel]":
 
     entry = _ENTRIES[checks.choice("sensing model", name, NAMES)]
     return getattr(importlib.import_module(f"pymoo_wsn.sensing.{name}"), entry.kind)
+
+
+def implied(parameters: Collection[str]) -> str | None:
+    """The model that one of these parameters stands for, if any does."""
+    return next((name for name, entry in _ENTRIES.items() if entry.implied_by in parameters), None)
 
 
 def parameters_of(name: str) -> dict[str, bool]:

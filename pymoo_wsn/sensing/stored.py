@@ -80,7 +80,12 @@ def to_dict(sensing: SensingModel) -> dict[str, Any]:
             "tables": profile.tables[profile.table_of],
         }
     values = {"model": name or TABLE, "radius": sensing.radius, **values}
-    return {key: v.tolist() if isinstance(v, np.ndarray) else v for key, v in values.items()}
+    return {key: _listed(v) if isinstance(v, np.ndarray) else v for key, v in values.items()}
+
+
+def _listed(values: Floats) -> Any:
+    """JSON has no NaN, so a heading that is left to the optimiser is null."""
+    return np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
 
 
 def from_dict(stored: Mapping[str, Any]) -> SensingModel:

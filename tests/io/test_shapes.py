@@ -10,8 +10,8 @@ import shapely
 from shapely.geometry import mapping
 
 import pymoo_wsn as wsn
-from pymoo_wsn.io.fields import shapes_in_metres
 from pymoo_wsn.io.geo.coordinate_systems import settle
+from pymoo_wsn.io.geo.shapes import shapes_in_metres
 from pymoo_wsn.io.outlines import area_layer
 from pymoo_wsn.io.reading import Reading
 

@@ -3,6 +3,7 @@ import os
 import shutil
 from dataclasses import replace
 
+import naive
 import numpy as np
 import pytest
 import sample_results
@@ -286,3 +287,81 @@ def test_solutions_that_are_cut_off_are_crosses(browser, open_page):
     find("#slider").send_keys(Keys.END)
     assert "undefined (cut off)" in find("#figures").text
     assert "Its energy is undefined" in find("#cut-off").text
+
+
+SEEN = """
+const toPixels = ([x, y]) => [1e6 + 1e3 * x, 1e6 - 1e3 * y];
+const view = { width: 1e9, height: 1e9, scale: 1e3, toPixels };
+return [...map.sensing.radii].map((r, i) => footprint(map.sensing, map.layout, i, r, view));
+"""
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize(
+    ("sensing", "walls"),
+    [
+        (wsn.Disc(np.linspace(8, 30, 12)), sample_results.WALLS),
+        (wsn.Disc(18), sample_results.WALLS[5:]),
+        (wsn.Sector(25, 70), sample_results.WALLS),
+        (wsn.Sector(15, 250), sample_results.WALLS),
+        (wsn.Sector(15, 100), []),
+    ],
+)
+def test_each_sensor_is_shown_to_see_what_shapely_finds(browser, open_page, sensing, walls):
+    field = wsn.Field.rectangle(60, 40, walls=walls)
+    # In line with a wall, in a corner and against a face; an optimiser adds more of the kind.
+    tight = [(10, 35), (10.001, 29.999), (35, 9.999)]
+    scenario = wsn.Scenario(field, sensing, tight, new=9)
+    result = wsn.optimize_site(scenario, evaluations=150)
+    open_page(result)
+    positions, headings = result.layout()
+    for i, outline in enumerate(browser.execute_script(SEEN)):
+        corners = (np.reshape(outline, (-1, 2)) - 1e6) / (1e3, -1e3)
+        heading = 0 if headings is None else headings[i]
+        true = naive.seen_shape(
+            positions[i], scenario.radii[i], walls, sensing.field_of_view, heading
+        )
+        shown = naive.areas_of(shapely.make_valid(shapely.Polygon(corners)))
+        assert shapely.symmetric_difference(shown, true, grid_size=1e-7).area < 1e-4 * true.area
+
+
+PAINTED = """
+const image = coverageImage(map.sensing, map.layout, map.frame);
+const { width, height } = image.canvas;
+const bytes = image.canvas.getContext("2d").getImageData(0, 0, width, height).data;
+return arguments[0].map((point) => {
+  const [x, y] = map.toPixels(point).map((value) => Math.floor((value * width) / image.width));
+  return bytes[4 * (y * width + x) + 2] > 200;
+});
+"""
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize(("sensing", "k"), sample_results.AMONG_WALLS)
+def test_the_paint_among_walls_is_where_shapely_sees(browser, open_page, sensing, k):
+    result = sample_results.result(
+        sample_results.scenario(12, 0, sample_results.WALLED, sensing, k=k), steps=3
+    )
+    assert "wall" in open_page(result)("#legend").text
+    cells, expected = sample_results.seen_cells(result)
+    assert 0.15 < expected.mean() < 0.85
+    assert np.mean(browser.execute_script(PAINTED, cells.tolist()) != expected) < 0.01
+
+
+@pytest.mark.browser
+@pytest.mark.parametrize("projection", [None, Projection("EPSG:4326", (0.0, 70.0))])
+def test_a_download_has_the_headings(browser, open_page, tmp_path, projection):
+    scenario = sample_results.scenario(3, 1, sample_results.WALLED, wsn.Sector(15, 90), new=1)
+    result = sample_results.result(scenario, projection=projection)
+    find = open_page(result.pick(len(result.X) - 1))
+    assert download(find, tmp_path) == plan_csv(result.site, result.layout(number(find)))
+    browser.execute_script("describeSensor(0)")
+    heading = result.pick(number(find)).plan.heading[0]
+    assert find("#sensor").text.endswith(f"facing {round(heading, 1):g}°")
+
+
+def test_a_page_stores_no_length_of_a_straight_move():
+    result = sample_results.result(sample_results.scenario(500, sensing=wsn.Disc(1)), steps=20)
+    data = page.page_data(result, np.arange(len(result.X)))
+    stored = sum(len(table["values"]) for table in data["tables"])
+    assert stored <= 16 * 500 * len(result.X) * 4 / 3 + 8

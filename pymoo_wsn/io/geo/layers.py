@@ -47,11 +47,15 @@ class Layer:
 
 @dataclass(kw_only=True)
 class NodeLayer(Layer):
-    """Nodes. `ids` is None without an id column, `mobile` likewise; a missing radius is NaN."""
+    """Nodes. `ids` is None without an id column, and so are `mobile` and `heading` without theirs.
+
+    A missing radius or heading is NaN.
+    """
 
     ids: tuple[str, ...] | None
     radius: Floats
     mobile: Any
+    heading: Floats | None = None
 
     def id_of(self, row: int) -> str:
         """A node's id, else its number."""
@@ -62,6 +66,7 @@ class NodeLayer(Layer):
         self.xy, self.radius = self.xy[rows], self.radius[rows]
         self.ids = self.ids and tuple(self.ids[row] for row in rows)
         self.mobile = None if self.mobile is None else self.mobile[rows]
+        self.heading = None if self.heading is None else self.heading[rows]
 
 
 @dataclass(kw_only=True)

@@ -16,6 +16,7 @@ PLAIN = "local"
 GRID_TOLERANCE = 0.002
 MAX_REACH = 3_000_000.0
 _USE_MARGIN = 3.0  # degrees
+_NORTH_STEP = 1e-3  # degrees of latitude
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,13 @@ class Projection:
     def to_lonlat(self, xy: ArrayLike) -> Floats:
         """WGS 84 longitude and latitude, from metres. NaN stays NaN."""
         return convert(xy, self.plane, LONLAT)
+
+    def north(self, xy: Floats) -> Floats:
+        """(n,) the direction of true north at (n, 2) metres, in degrees clockwise from +y."""
+        lonlat, step = self.to_lonlat(xy), np.array([0, _NORTH_STEP])
+        ends = np.stack([lonlat - step, lonlat + step]).clip((-np.inf, -90), (np.inf, 90))
+        south, north = convert(ends, LONLAT, self.plane)
+        return np.degrees(np.arctan2(*(north - south).T))
 
     def distortion(self, xy: ArrayLike) -> list[str]:
         """A note if distances about the points `xy`, in metres, are over 0.2 % off the ground's."""

@@ -21,12 +21,12 @@ ON_EDGE = 1e-3
 
 
 def gaps_to(field: Field, xy: Floats) -> Floats:
-    """How far each point is outside the field."""
-    gaps = np.zeros(len(xy))
-    outside = ~shapely.intersects_xy(field.polygon, *xy.T)
+    """How far each point is outside the field. One that is in a wall is not outside."""
+    gaps, outline = np.zeros(len(xy)), field.ground.outline
+    outside = ~shapely.intersects_xy(outline, *xy.T)
     # Unlike distance, shortest_line uses the index of a prepared outline.
-    shapely.prepare(field.polygon)
-    lines = shapely.shortest_line(field.polygon, shapely.points(xy[outside]))
+    shapely.prepare(outline)
+    lines = shapely.shortest_line(outline, shapely.points(xy[outside]))
     gaps[outside] = shapely.length(lines)
     return gaps
 

@@ -18,14 +18,16 @@ def labelled(features: list[Feature]) -> Labelled:
     }
 
 
-def choose(name: str, found: Labelled, usual: list[str], wanted: list[Any]) -> Labelled:
+def choose(
+    name: str, found: Labelled, usual: list[str], wanted: list[Any], noun: str = "polygon"
+) -> Labelled:
     """The `usual` shapes, or all that any selector picks: among those if it can, else among all."""
     labels = set() if wanted else set(usual)
     for selector in wanted:
         picked = _picked({label: found[label] for label in usual}, selector)
         picked = picked or _picked(found, selector)
         if not picked:
-            raise ValueError(f"{name} has no polygon {selector!r}; {_choices(found, selector)}")
+            raise ValueError(f"{name} has no {noun} {selector!r}; {_choices(found, selector)}")
         labels.update(picked)
     return {label: one for label, one in found.items() if label in labels}
 

@@ -1,20 +1,20 @@
 """The measures of solutions as they are shown to people, with no penalty among them."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from pymoo_wsn.io.scenarios.site import with_new
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.metrics.obstacles import can_cut_off
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.quantity import Quantity
-from pymoo_wsn.model.radio import with_new_sensors
 from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.sensing import FULL_TURN
 from pymoo_wsn.terms.measures import measure
 
 if TYPE_CHECKING:
@@ -68,10 +68,11 @@ def start_without_penalties(
 def start_measures(problem: "SensorProblem") -> dict[str, float]:
     """The measures of the sensors as they stand, without the new ones.
 
-    A user's objective is left out if there are new sensors: it may count on all of them.
+    There are none if a sensor has no heading yet. A user's objective is left out if there are
+    new sensors: it may count on all of them.
     """
     standing = without_new(problem.scenario)
-    if standing is None:
+    if standing is None or len(unaimed(standing)):
         return {}
     if standing is problem.scenario:
         table = problem.measure(start_solution(standing), exact=True)
@@ -81,8 +82,21 @@ def start_measures(problem: "SensorProblem") -> dict[str, float]:
 
 
 def start_layout(scenario: Scenario) -> Layout:
-    """The stationary and mobile sensors as they stand."""
-    return Layout(np.concatenate([scenario.stationary, scenario.mobile]))
+    """The stationary and mobile sensors as they stand.
+
+    A sensor that has no heading faces north here. Ask `unaimed` before coverage is taken from it.
+    """
+    positions = np.concatenate([scenario.stationary, scenario.mobile])
+    headings = scenario.sensing.headings(scenario.n_sensors)
+    return Layout(
+        positions, None if headings is None else np.nan_to_num(headings[: len(positions)])
+    )
+
+
+def unaimed(scenario: Scenario) -> NDArray[np.intp]:
+    """The stationary and mobile sensors whose coverage is unknown, since they have no heading."""
+    aimed, placed = scenario.encoding.aimed, scenario.n_sensors - scenario.new
+    return aimed[(aimed < placed) & (scenario.sensing.field_of_view < FULL_TURN)]
 
 
 def start_solution(standing: Scenario) -> Floats:
@@ -95,9 +109,4 @@ def without_new(scenario: Scenario) -> Scenario | None:
     placed = scenario.n_sensors - scenario.new
     if scenario.new == 0:
         return scenario
-    if placed < scenario.k:
-        return None
-    sensing = scenario.sensing.with_radius(scenario.radii[:placed])
-    return replace(
-        scenario, sensing=sensing, new=0, radio=with_new_sensors(scenario.radio, placed, 0)
-    )
+    return None if placed < scenario.k else with_new(scenario, 0)

@@ -16,12 +16,16 @@ from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.sensing import FULL_TURN
 
 # Metres. A shorter move is not worth a walk, and is not counted.
 LEAST_MOVE = 0.005
 # About a micrometre either way; further digits are the noise of projecting there and back.
 _DEGREE_DECIMALS = 11
 _GRID_DECIMALS = 6
+_HEADING_DECIMALS = 6
+LENGTH_DECIMALS = 6
+LENGTH_COLUMNS = ("distance", "straight_distance")
 
 
 def starts(site: Site) -> dict[str, Floats]:
@@ -34,7 +38,17 @@ def starts(site: Site) -> dict[str, Floats]:
 def instructions(site: Site, layout: Layout) -> dict[str, Floats]:
     """The columns that depend on the layout, with one value per sensor. NaN is an empty cell."""
     x, y = in_input_coordinates(site, layout.positions).T
-    return {"target_x": x, "target_y": y, "distance": move_lengths(site.scenario, layout).round(6)}
+    columns = {"target_x": x, "target_y": y}
+    columns["distance"] = move_lengths(site.scenario, layout).round(LENGTH_DECIMALS)
+    if layout.headings is not None:
+        north = site.projection.north(layout.positions) if site.projection else 0
+        columns["heading"] = rounded_headings(layout.headings - north)
+    return columns
+
+
+def rounded_headings(degrees: Any) -> Floats:
+    """Headings from 0 to below 360, without the noise of turning them to true north."""
+    return (degrees % FULL_TURN).round(_HEADING_DECIMALS) % FULL_TURN
 
 
 def move_paths(scenario: Scenario, layout: Layout) -> Floats:

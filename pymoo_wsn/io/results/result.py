@@ -124,6 +124,7 @@ class ResultData:
 
         Returns:
             A layout, whose `positions` are (n_sensors, 2) metres in the order of `site.ids`.
+            For sectors, its `headings` are (n_sensors,) degrees clockwise from +y.
 
         Raises:
             ValueError: If there is no such solution.

@@ -6,6 +6,7 @@ import itertools
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pymoo_wsn.io.results.record import damaged
 from pymoo_wsn.io.results.result import ResultData
@@ -16,13 +17,19 @@ from pymoo_wsn.model.scenario import Scenario
 
 
 def solutions_csv(result: ResultData) -> bytes:
-    """One row for each mobile and new sensor of each solution, in the scenario's metres."""
-    first = len(result.site.scenario.stationary)
-    ids = [csv_cell(name) for name in result.site.ids[first:]]
-    blocks = [b"solution,id,x,y\n"]
-    for row in range(len(result.X)):
-        cells = zip(ids, *result.layout(row).positions[first:].T.tolist(), strict=True)
-        blocks.append("".join([f"{row},{name},{x!r},{y!r}\n" for name, x, y in cells]).encode())
+    """One row for each sensor that a solution places or aims, in the scenario's own plane."""
+    scenario = result.site.scenario
+    encoding, sensors = scenario.encoding, _listed_sensors(scenario)
+    ids = [csv_cell(result.site.ids[sensor]) for sensor in sensors]
+    blocks = [b"solution,id,x,y" + b",heading" * scenario.sensing.is_directional + b"\n"]
+    for row, x in enumerate(result.X):
+        positions, headings = encoding.layout(x)
+        columns = list(positions.T)
+        if headings is not None:
+            headings[encoding.aimed] = encoding.angles(x)  # as they are, for the digest
+            columns.append(headings)
+        cells = zip(ids, *(map(repr, column[sensors].tolist()) for column in columns), strict=True)
+        blocks.append("".join([f"{row},{','.join(line)}\n" for line in cells]).encode())
     return b"".join(blocks)
 
 
@@ -37,13 +44,20 @@ def read_solutions(path: Path, scenario: Scenario, count: int, expected_digest: 
         raise damaged(path, "it is missing") from None
     except (OSError, ValueError, csv.Error) as error:
         raise damaged(path, str(error)) from None
-    if len(values) == 2 * count * scenario.n_free:
-        blocks = values.reshape(count, -1, 2)
-        layouts = (Layout(np.concatenate([scenario.stationary, free])) for free in blocks)
+    sensors, width = _listed_sensors(scenario), 2 + scenario.sensing.is_directional
+    if len(values) == count * len(sensors) * width:
+        poses = np.zeros((count, scenario.n_sensors, width))
+        poses[:, sensors] = values.reshape(count, -1, width)
+        layouts = (Layout(pose[:, :2], *pose[:, 2:].T) for pose in poses)
         X = np.array([scenario.encoding.solution(layout) for layout in layouts])
         if digest(X) == expected_digest:
             return X
     raise damaged(path, "its positions are not those of the run in run.json")
+
+
+def _listed_sensors(scenario: Scenario) -> NDArray[np.intp]:
+    free = np.arange(len(scenario.stationary), scenario.n_sensors)
+    return np.union1d(scenario.encoding.aimed, free)
 
 
 def digest(X: Floats) -> str:

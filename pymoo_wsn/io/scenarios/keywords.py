@@ -28,6 +28,12 @@ MEANINGS = {
     "union": "Whether polygons that lie on top of each other are joined into one field.",
     "obstacles": "Files or polygons to cut out of the field.",
     "preferred": "Areas that count more: files, or pairs of (file or polygon, weight).",
+    "walls": "What blocks sight: files, Shapely lines or polygons, or the corners of lines.",
+    "heading": (
+        "Degrees clockwise from true north, or a compass point such as 'NE': one value, or one per "
+        "sensor. A sensor that has none is aimed by the optimiser."
+    ),
+    "angle": "The full width of a sector in degrees. It implies that sensing model.",
     "sensing": f"The sensing model, one of {', '.join(registry.NAMES)}. The first is the default.",
     "radius": "The sensing radius in metres: one number, or one per sensor.",
     "nodes": "A node file or a DataFrame.",
@@ -66,7 +72,7 @@ UNCHANGED: Any = _Unchanged()
 
 
 def _meaning(name: str) -> str:
-    if models := sensing_keys.owners().get(name):
+    if name not in MEANINGS and (models := sensing_keys.owners().get(name)):
         classes = " and ".join(f"`{registry.model_class(model).__name__}`" for model in models)
         parameter = inspect.signature(registry.model_class(models[0])).parameters[name]
         optional = "None" in str(parameter.annotation)

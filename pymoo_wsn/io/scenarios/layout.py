@@ -12,6 +12,7 @@ from pymoo_wsn.io.fields import FieldSources
 from pymoo_wsn.io.geo import coordinate_systems, proximity
 from pymoo_wsn.io.geo.layers import NodeLayer
 from pymoo_wsn.io.reading import Reading, switch
+from pymoo_wsn.io.scenarios import sensing_keys
 from pymoo_wsn.io.scenarios.scenario_file import TABLE_OPTIONS
 from pymoo_wsn.io.scenarios.site import unused_ids
 from pymoo_wsn.model import checks
@@ -23,12 +24,13 @@ _SENSOR_SETTINGS = ("nodes", "stationary", "mobile")
 
 @dataclass(frozen=True)
 class Sensors:
-    """Placed sensors in metres, the stationary first. A radius that no file gave is NaN."""
+    """Placed sensors in metres, the stationary first. What no file gave is NaN."""
 
     ids: tuple[str, ...]
     xy: Floats
     radius: Floats
     mobile: Any
+    heading: Floats  # degrees from true north
 
 
 class Layout:
@@ -53,9 +55,8 @@ class Layout:
         ]
         if self.projection:
             self.notes.append(self.projection.describe())
-        default = None if areas.outline else self._default_outline()
-        self.field: Field = areas.field(self.projection, self.notes, default)
-        self._place_nodes(has_outline=default is None)
+        self.field: Field = areas.field(self.projection, self.notes, self._around_nodes)
+        self._place_nodes(has_outline=areas.outline is not None)
         if self.projection:
             points = [coordinate_systems.in_metres(layer, self.projection) for layer in nodes]
             points.append(shapely.get_coordinates(self.field.polygon))
@@ -65,6 +66,7 @@ class Layout:
         """All placed sensors; random ones are drawn stationary first."""
         ids: list[str | None] = []
         xy, radius, mobile = [np.empty((0, 2))], [np.empty(0)], [np.empty(0, dtype=bool)]
+        heading = [np.empty(0)]
         for name in _SENSOR_SETTINGS:
             points = self._points(name, rng)
             layer = self._layers.get(name)
@@ -73,9 +75,11 @@ class Layout:
             ids += layer.ids if layer and layer.ids else [None] * count
             radius.append(layer.radius if layer else np.full(count, np.nan))
             mobile.append(np.broadcast_to(self._mobility(name, default_mobile), count))
+            faces = layer.heading if layer else None
+            heading.append(np.full(count, np.nan) if faces is None else faces)
         names = _completed(ids)
         order = np.argsort(np.concatenate(mobile), kind="stable")
-        columns = (np.concatenate(column)[order] for column in (xy, radius, mobile))
+        columns = (np.concatenate(column)[order] for column in (xy, radius, mobile, heading))
         return Sensors(tuple(names[index] for index in order), *columns)
 
     def events(self, rng: np.random.Generator) -> Floats | None:
@@ -101,7 +105,9 @@ class Layout:
             options = {key: self._settings.get(key) for key in (*TABLE_OPTIONS, "crs")}
             where = self._settings.get("where") if name in _SENSOR_SETTINGS else None
             skip = switch("skip_incomplete", self._settings.get("skip_incomplete"))
-            return node_layer(value, Reading(**options, where=where, skip_incomplete=skip))
+            faces = name in _SENSOR_SETTINGS and sensing_keys.is_directional(self._settings)
+            reading = Reading(**options, where=where, skip_incomplete=skip, headings=faces)
+            return node_layer(value, reading)
         if name == "nodes" and value is not None:
             raise ValueError(f"The nodes are a {type(value).__name__}; give a file or a DataFrame.")
         if np.isscalar(value) or isinstance(value, Mapping):
@@ -136,12 +142,13 @@ class Layout:
         count = checks.whole(name, value, 0, checks.MAX_SENSORS) if np.isscalar(value) else 0
         return _random_points(count, self.field, rng)
 
-    def _default_outline(self) -> Shape:
+    def _around_nodes(self, hull: Shape | None) -> Shape | None:
+        """A box around the nodes, unless there are none or the walls' `hull` holds most of them."""
         given = [
             coordinate_systems.in_metres(layer, self.projection) for layer in self._layers.values()
         ]
-        if not given:
-            raise ValueError("No field is given; give --field, a file or WIDTHxHEIGHT in metres.")
+        if not given or (hull and np.mean(_is_within(hull, np.concatenate(given))) >= 0.5):
+            return None
         if self._radius <= 0:
             checks.positive("radius", self._settings.get("radius", 1))
             raise ValueError("No sensing radius is given; give --radius in metres.")
@@ -178,6 +185,10 @@ class Layout:
             self.notes += proximity.check_near(
                 layer, self.field, self.projection, self._radius, sensors
             )
+
+
+def _is_within(shape: Shape, xy: Floats) -> Any:
+    return shapely.dwithin(shape, shapely.points(xy), proximity.ON_EDGE)
 
 
 def _completed(ids: list[str | None]) -> list[str]:

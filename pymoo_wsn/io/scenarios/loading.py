@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pymoo_wsn.io.reading import split_selector
-from pymoo_wsn.io.scenarios import cases, catalog
+from pymoo_wsn.io.scenarios import cases, catalog, poses
 from pymoo_wsn.io.scenarios.keywords import UNCHANGED, with_settings
 from pymoo_wsn.io.scenarios.layout import Layout, Sensors
 from pymoo_wsn.io.scenarios.scenario_file import (
@@ -111,6 +111,9 @@ def _site(settings: Settings) -> Site:
     ids = sensors.ids + unused_ids("new", new, sensors.ids)
     working = _working(settings.get("failed", ()), sensors.ids, new, layout.notes)
     placed = working[: len(sensors.ids)]
+    sensors = dataclasses.replace(sensors, xy=poses.clear_of_walls(layout, sensors, placed))
+    if (headings := poses.headings_of(settings, layout, sensors, new)) is not None:
+        settings = {**settings, "heading": None if np.isnan(headings).all() else headings[working]}
     _check_reach(layout, sensors, placed, settings.get("max_move"))
     scenario = Scenario(
         layout.field,

@@ -28,7 +28,7 @@ def _same(*names: str) -> dict[str, str]:
 _TABLES = {
     "": _same("description", "seed", "k", "max_move", "crs", *RELIABILITIES),
     "field": {"polygon": "field", "file": "field"}
-    | _same("size", "width", "height", "feature", "union", "obstacles", "preferred"),
+    | _same("size", "width", "height", "feature", "union", "obstacles", "preferred", "walls"),
     "sensing": {"model": "sensing"} | _same("radius"),
     "sensors": {"file": "nodes"}
     | _same("stationary", "mobile", "new", "failed", *TABLE_OPTIONS, *ROW_OPTIONS),
@@ -36,7 +36,16 @@ _TABLES = {
     "problem": _same(*PROBLEM_OPTIONS),
     "events": {"positions": "events"} | _same(*EVENT_OPTIONS),
 }
-_FILE_SETTINGS = ("field", "obstacles", "preferred", "nodes", "stationary", "mobile", "events")
+_FILE_SETTINGS = (
+    "field",
+    "obstacles",
+    "preferred",
+    "walls",
+    "nodes",
+    "stationary",
+    "mobile",
+    "events",
+)
 
 
 def _tables() -> dict[str, dict[str, str]]:
@@ -84,7 +93,7 @@ def overridden(settings: Mapping[str, Any], overrides: Mapping[str, Any]) -> dic
             raise ValueError(
                 f"Unknown setting {name!r}.{_nearest(name, known)} Choose from: {', '.join(known)}."
             )
-    merged = dict(settings)
+    merged, overrides = dict(settings), sensing_keys.with_implied_model(overrides)
     given = {name for name, value in overrides.items() if value is not None}
     displaced: list[str] = []
     if given & {"width", "height"} and "size" in merged:

@@ -24,9 +24,24 @@ def foreign_to(model: str) -> list[str]:
     return [key for key in owners() if key not in own]
 
 
+def with_implied_model(settings: Mapping[str, Any]) -> Mapping[str, Any]:
+    """`settings`, with the model that a key such as `angle` implies if they name none."""
+    model = registry.implied([name for name, value in settings.items() if value is not None])
+    return {**settings, "sensing": model} if model and not settings.get("sensing") else settings
+
+
+def is_directional(settings: Mapping[str, Any]) -> bool:
+    """Whether the sensors of the settings have headings."""
+    return registry.model_class(_name(settings)).is_directional
+
+
+def _name(settings: Mapping[str, Any]) -> str:
+    return with_implied_model(settings).get("sensing", registry.NAMES[0])
+
+
 def sensing_model(settings: Mapping[str, Any], radius: ArrayLike) -> SensingModel:
     """The model of the settings. TOML has no None, so the text "none" stands for it."""
-    model = settings.get("sensing", registry.NAMES[0])
+    model = _name(settings)
     for key in foreign_to(model):
         if key in settings:
             raise ValueError(

@@ -78,23 +78,19 @@ class Site:
 
     def with_new(self, count: int, radius: float | None = None) -> Self:
         """The same site with `count` new sensors, of `radius` or else that of its last sensor."""
-        old = self.scenario
-        placed = old.n_sensors - old.new
-        sensing = old.sensing
-        if radius is not None or np.ndim(sensing.radius):
-            added = np.full(checks.whole("new", count), radius or old.radii[-1])
-            sensing = sensing.with_radius(np.append(old.radii[:placed], added))
-        radio = with_new_sensors(old.radio, placed, checks.whole("new", count))
-        scenario = dataclasses.replace(old, sensing=sensing, new=count, radio=radio)
-        ids = self.ids[:placed]
+        scenario = with_new(self.scenario, count, radius)
+        ids = self.ids[: scenario.n_sensors - count]
         return dataclasses.replace(self, scenario=scenario, ids=ids + unused_ids("new", count, ids))
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON values that refer to no file."""
-        scenario = self.scenario
+        scenario, ground = self.scenario, self.scenario.field.ground
+        # What the first release does not know is stored only where it is in use.
+        later = {"walls": [mapping(wall) for wall in ground.walls]} if ground.walls else {}
         return _plain(
             {
-                "field": mapping(scenario.field.polygon),
+                "field": mapping(ground.outline),
+                **later,
                 "preferred": [[mapping(area), weight] for area, weight in scenario.field.preferred],
                 "sensing": stored_sensing.to_dict(scenario.sensing),
                 "stationary": scenario.stationary,
@@ -115,8 +111,9 @@ class Site:
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         """The inverse of `to_dict`."""
         preferred = [(shape(area), weight) for area, weight in stored["preferred"]]
+        walls = [shape(wall) for wall in stored.get("walls", ())]
         scenario = Scenario(
-            Field(shape(stored["field"]), preferred),
+            Field(shape(stored["field"]), preferred, walls=walls),
             stored_sensing.from_dict(stored["sensing"]),
             radio=stored["radio"] and Radio(**stored["radio"]),
             **{key: stored[key] for key in ("stationary", "mobile", "new", "k", "max_move")},
@@ -128,6 +125,21 @@ class Site:
         events = None if stored["events"] is None else checks.points("events", stored["events"])
         ids, notes = tuple(stored["ids"]), tuple(stored["notes"])
         return cls(scenario, ids, projection, notes, dict(stored["options"]), events)
+
+
+def with_new(scenario: Scenario, count: int, radius: float | None = None) -> Scenario:
+    """`scenario` with `count` new sensors, which are like its last one but for any `radius`."""
+    placed, sensing = scenario.n_sensors - scenario.new, scenario.sensing
+    count = checks.whole("new", count)
+    if radius is not None or np.ndim(sensing.radius):
+        added = np.full(count, radius or scenario.radii[-1])
+        sensing = sensing.with_radius(np.append(scenario.radii[:placed], added))
+    headings: Any = getattr(sensing, "heading", None)
+    if sensing.is_directional and np.ndim(headings):
+        added = np.full(count, headings[-1] if scenario.new else np.nan)
+        sensing = dataclasses.replace(sensing, heading=np.append(headings[:placed], added))  # type: ignore[type-var]
+    radio = with_new_sensors(scenario.radio, placed, count)
+    return dataclasses.replace(scenario, sensing=sensing, new=count, radio=radio)
 
 
 def unused_ids(prefix: str, count: int, taken: tuple[str, ...]) -> tuple[str, ...]:

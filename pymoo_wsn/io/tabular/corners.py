@@ -15,6 +15,7 @@ from pymoo_wsn.io.tabular.positions import read_positions
 from pymoo_wsn.io.tabular.tables import Table
 
 _RING_COLUMNS = values.vocabulary("part ring polygon hole")
+_LINE_COLUMNS = _RING_COLUMNS | values.vocabulary("line wall")
 
 
 def table_shapes(
@@ -22,7 +23,8 @@ def table_shapes(
 ) -> tuple[Layer, Labelled, str]:
     """The chosen rings or lines, and the reason to doubt that an open ring is meant as an area."""
     layer, pair = read_positions(table, {}, reading, skippable=False)
-    marks = [c for c in range(table.width) if _RING_COLUMNS & set(headers.words(table.label(c)))]
+    parting = _LINE_COLUMNS if keep_lines else _RING_COLUMNS
+    marks = [c for c in range(table.width) if parting & set(headers.words(table.label(c)))]
     free = [c for c in range(table.width) if c not in (*marks, *pair[:2])]
     unused = [table.label(c) for c in free if any(cell != "" for cell in table.column(c))]
     runs = _runs(table, layer.xy, marks, 2 if keep_lines else 3)
@@ -46,6 +48,11 @@ def table_shapes(
     layer.notes += not_chosen({key: one for key, one in found.items() if key not in kept}, wanted)
     if unused:
         layer.notes.append(f"Columns not used: {listed(unused, MOST_COLUMNS)}.")
+    if keep_lines and unused and not marks:
+        layer.notes.append(
+            f"Warning: the rows of {table.name} are joined in their order. If a column tells "
+            'separate lines apart, head it "part".'
+        )
     doubt = f"may list places, not corners (it has {listed(unused, 8)}), yet its rows are joined"
     return layer, kept, doubt
 

@@ -1,4 +1,4 @@
-"""The id, radius and mobile columns of a node table, and notes on the columns left over."""
+"""The id, radius, mobile and heading columns of a node table, and notes on the others."""
 
 import re
 from collections import Counter
@@ -12,6 +12,7 @@ from pymoo_wsn.io.geo.layers import (
 from pymoo_wsn.io.reading import MOST_COLUMNS, listed
 from pymoo_wsn.io.tabular import headers, values
 from pymoo_wsn.io.tabular.columns import Chosen
+from pymoo_wsn.io.tabular.headings import is_heading
 from pymoo_wsn.io.tabular.plan_tables import is_plan
 from pymoo_wsn.io.tabular.positions import read_lengths
 from pymoo_wsn.io.tabular.tables import Table
@@ -48,8 +49,11 @@ def _note_heights(table: Table, columns: list[int]) -> None:
             )
 
 
-def role_columns(table: Table, chosen: Chosen, used: set[int]) -> Chosen:
-    """The column, or None, for each of id, radius and mobile."""
+def role_columns(table: Table, chosen: Chosen, used: set[int], headings: bool) -> Chosen:
+    """The column, or None, for each of id, radius, mobile and heading.
+
+    A heading column is looked for only with `headings`, since others may mean anything by it.
+    """
     free = [c for c in range(table.width) if c not in used and c not in chosen.values()]
     free = [c for c in free if any(row[c] != "" for row in table.rows)]
     named = {column: headers.role(table.label(column)) for column in free if table.header}
@@ -57,13 +61,16 @@ def role_columns(table: Table, chosen: Chosen, used: set[int]) -> Chosen:
     for column, role in named.items():
         if labels[column : column + 3] == ["r", "g", "b"]:
             named[column] = None
+        if headings and is_heading(table.label(column)):
+            named[column] = "heading"
         if role == "kind":
             kinds = {values.folded(str(cell)) for cell in table.column(column)}
             known = values.MOVES | values.STAYS
             telling = kinds & values.MOVES or kinds <= known or is_plan(table)
             named[column] = "mobile" if telling else None
     roles: Chosen = {"id": chosen["id"] if "id" in chosen else _id_column(table, free, named)}
-    for role, names in (("radius", ("radius",)), ("mobile", ("mobile", "fixed"))):
+    for role in ("radius", "mobile", "heading"):
+        names = (role, "fixed") if role == "mobile" else (role,)
         matches = [column for column, name in named.items() if name in names]
         if role not in chosen and len({tuple(table.column(c)) for c in matches}) > 1:
             raise ValueError(
