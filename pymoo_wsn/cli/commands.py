@@ -62,7 +62,7 @@ def optimize(
     from pymoo_wsn.planning.planner import optimize_site
     from pymoo_wsn.planning.search import Control
     from pymoo_wsn.planning.sizing import NothingToPlace
-    from pymoo_wsn.report.folder import check_destination
+    from pymoo_wsn.report.folder import check_destination, further_files
 
     terminal.announce_compiling()
     site = flags.load(
@@ -74,7 +74,8 @@ def optimize(
         connected=connected or None,
         grid=grid,
     )
-    check_destination(out, force, SIZING_FILES if flags.auto else (), site.inputs)
+    further = further_files(site.scenario) + SIZING_FILES * flags.auto
+    check_destination(out, force, further, site.inputs)
     parameters = _parameters(settings or [])
     say(summary.understood(site, flags.auto), err=as_json)
     with terminal.progress_bar() as show_progress:

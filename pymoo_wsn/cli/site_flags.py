@@ -58,6 +58,9 @@ class SiteFlags:
     ] = None
     k: Annotated[int | None, _sensors("N", "How many sensors must cover a point.", "--k")] = None
     max_move: Annotated[float | None, _sensors("METRES", "The farthest a sensor may go.")] = None
+    travel: Annotated[
+        str | None, _sensors("WAY", "around (the default with walls) or straight, for what flies.")
+    ] = None
     sensing: Annotated[
         str | None, _sensors("MODEL", f"One of {', '.join(registry.NAMES)}; by default the first.")
     ] = None
@@ -67,6 +70,9 @@ class SiteFlags:
         str | None, _radio("X,Y", "The base station, in the input's coordinates, or centre.")
     ] = None
     radio_range: Annotated[float | None, _radio("METRES", "The longest hop.")] = None
+    wall_loss: Annotated[
+        float | None, _radio("DB", "The loss in each wall; by default a wall stops a hop.")
+    ] = None
     crs: Annotated[
         str | None, _reading("CODE", "The coordinate system: EPSG:32631, say, or local for metres.")
     ] = None

@@ -9,7 +9,15 @@ from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.planning.assessment import Facts
 from pymoo_wsn.planning.result import Result
 from pymoo_wsn.planning.sizing import Sizing
-from pymoo_wsn.report.labels import counted, describe, metres, percent, percent_bound, square_metres
+from pymoo_wsn.report.labels import (
+    counted,
+    describe,
+    ground_rules,
+    metres,
+    percent,
+    percent_bound,
+    square_metres,
+)
 
 _NAMES_SHOWN = 12
 
@@ -32,7 +40,7 @@ def understood(site: Site, auto: bool = False) -> list[str]:
         terms.append("a sink")
     if radio and radio.range:
         terms.append(f"radio range {radio.range:g} m")
-    terms += site.describe_demand()
+    terms += ground_rules(scenario) + site.describe_demand()
     area = square_metres(scenario.field.area)
     return [*site.notes, f"Sensors: {', '.join(kinds)}, on {area}; {', '.join(terms)}.", ""]
 

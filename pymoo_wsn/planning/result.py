@@ -10,7 +10,7 @@ from typing import Self
 import pandas as pd
 
 from pymoo_wsn.io.results import choosing, result_files
-from pymoo_wsn.io.results.plan import plan_table
+from pymoo_wsn.io.results.plan import plan_table, waypoints_table
 from pymoo_wsn.io.results.result import ResultData
 from pymoo_wsn.model import checks
 from pymoo_wsn.planning.sizing import Sizing
@@ -41,6 +41,7 @@ class Result(ResultData):
         chosen: The number of the chosen solution.
         x: (n_var,) the chosen solution.
         plan: A DataFrame that says where each sensor goes in the chosen solution.
+        waypoints: A DataFrame with the corners of each path in the chosen solution.
         met: Whether the solutions keep every constraint. If not, there is one solution, the
             nearest miss, and `notes` says why.
         notes: Warnings about the front and the chosen solution, as sentences.
@@ -66,6 +67,15 @@ class Result(ResultData):
         `heading`, in degrees clockwise from true north.
         """
         return plan_table(self.site, self.layout())
+
+    @property
+    def waypoints(self) -> pd.DataFrame:
+        """The table of waypoints.csv: the start, each bend and the target of every move.
+
+        `waypoint` counts from 0 along each path, `x` and `y` are in the coordinates of the input,
+        and `distance` is the metres gone so far.
+        """
+        return waypoints_table(self.site, self.layout())
 
     @cached_property
     def notes(self) -> tuple[str, ...]:

@@ -6,8 +6,10 @@ from pathlib import Path
 
 from pymoo_wsn.io.results import result_files, solutions
 from pymoo_wsn.io.results.atomic import write_together
-from pymoo_wsn.io.results.plan import plan_csv, plan_geojson
+from pymoo_wsn.io.results.plan import plan_csv, plan_geojson, waypoints_csv
 from pymoo_wsn.io.results.result import ResultData
+from pymoo_wsn.metrics.travel import goes_around
+from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.report import notes
 
 FILES = (
@@ -20,6 +22,12 @@ FILES = (
     "report.html",
     "run.json",
 )
+WAYPOINTS = "waypoints.csv"
+
+
+def further_files(scenario: Scenario) -> tuple[str, ...]:
+    """The names that a result of `scenario` takes besides `FILES`."""
+    return (WAYPOINTS,) * goes_around(scenario)
 
 
 def check_destination(
@@ -65,7 +73,8 @@ def write_result(
     `force` replaces files of the same names and removes what is left of an earlier result.
     """
     out = Path(out)
-    check_destination(out, force, extra or (), result.site.inputs)
+    names = (*further_files(result.site.scenario), *(extra or ()))
+    check_destination(out, force, names, result.site.inputs)
     files = {
         "front.csv": result_files.front_csv(result.front),
         "solutions.csv": solutions.solutions_csv(result),
@@ -100,6 +109,8 @@ def _choice_files(result: ResultData) -> dict[str, str | bytes]:
     files: dict[str, str | bytes] = {"plan.csv": plan_csv(result.site, result.layout())}
     if result.site.projection is not None:
         files["plan.geojson"] = plan_geojson(result.site, result.layout())
+    if WAYPOINTS in further_files(result.site.scenario):
+        files[WAYPOINTS] = waypoints_csv(result.site, result.layout())
     files["front.png"] = pictures.front_png(result)
     files["deployment.png"] = pictures.deployment_png(result)
     files["report.html"] = page.report_html(result)

@@ -118,6 +118,19 @@ def coverage_keys(scenario: "Scenario") -> tuple[str, str]:
     return "covered", f"not {covered}"
 
 
+def ground_rules(scenario: "Scenario") -> list[str]:
+    """What walls and holes do to moves and hops, such as ["walls stop the radio"]."""
+    rules, radio, walls = [], scenario.radio, scenario.field.walls
+    if len(scenario.mobile) and scenario.travel == "around":
+        rules.append(f"moves go round {'walls' if walls else 'obstacles'}")
+    elif len(scenario.mobile) and walls:
+        rules.append("moves go straight over walls")
+    if radio and walls:
+        stops = radio.wall_loss == math.inf
+        rules.append("walls stop the radio" if stops else f"a wall costs {radio.wall_loss:g} dB")
+    return rules
+
+
 def sensor_counts(scenario: "Scenario") -> str:
     """Such as "80 stationary and 20 new sensors"."""
     counts = {

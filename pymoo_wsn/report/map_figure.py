@@ -1,5 +1,6 @@
 """Drawing one deployment as a map. Each layer is one artist, however many sensors there are."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -163,8 +164,9 @@ def _coverage(
         elif is_shaded(scenario):
             spacing *= scenario.k**0.25
         box = Field(shapely.box(x0, y0, x1 + spacing, y1 + spacing), walls=field.walls)
+        boxed = replace(standing, field=box, max_move=None, radio=None, travel="straight")
         x = standing.encoding.solution(layout)
-        covered, _, extent = covered_cells(replace(standing, field=box, max_move=None), x, spacing)
+        covered, _, extent = covered_cells(boxed, x, spacing)
         # With no threshold a cell holds its chance, and gets a colour between the two.
         colours = LinearSegmentedColormap.from_list("", [style.UNCOVERED, style.COVERED])
         pixels = colours(covered.astype(np.float32), bytes=True)
@@ -246,12 +248,13 @@ def _headings(ax: Axes, layout: Layout, metres: float, hidden: Any) -> list[Arti
 def _sensors(ax: Axes, scenario: Scenario, layout: Layout, size: float) -> list[Artist]:
     counts = np.cumsum([len(scenario.stationary), len(scenario.mobile)])
     fixed, mobile, new = np.split(layout.positions, counts)
-    moves = move_paths(scenario, layout)[(mobile != scenario.mobile).any(axis=1)]
+    moved = (mobile != scenario.mobile).any(axis=1)
+    moves = list(itertools.compress(move_paths(scenario, layout), moved))
     return [
         *_marks(ax, fixed, "stationary", "s", 5 * size, style.INK),
         *_marks(ax, new, "new", "D", 6 * size, style.GREEN),
         *_marks(ax, mobile, "mobile", "o", 6.5 * size, style.BLUE),
-        *_marks(ax, moves[:, 0], "start", "o", 3.5 * size, "white", 6),
+        *_marks(ax, scenario.mobile[moved], "start", "o", 3.5 * size, "white", 6),
         *_lines(ax, moves, color=style.INK, linewidth=size, zorder=5, label="move"),
     ]
 

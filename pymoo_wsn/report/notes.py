@@ -41,6 +41,9 @@ def _cut_off(result: ResultData) -> Iterator[str]:
         line += f" The chosen solution, {result.chosen}, is one of them."
     if result.problem.connected is False:
         line += " --connected rules such solutions out."
+    radio = result.site.scenario.radio
+    if result.site.scenario.field.walls and radio and radio.wall_loss == np.inf:
+        line += " Walls stop the radio, unless --wall-loss gives the decibels that one costs."
     yield line
 
 

@@ -224,6 +224,18 @@ class DeploymentMap {
     pen.restore();
   }
 
+  // The corners of the path of each sensor that moves, in metres.
+  movePaths() {
+    const counts = this.bends && tables[this.bends.counts](this.row);
+    const offsets = this.bends ? pairs(unpack(this.bends.offsets[this.row], Float32Array)) : [];
+    let used = 0;
+    return this.starts.slice(this.stationary).flatMap(([x, y], i) => {
+      const bends = offsets.slice(used, (used += counts?.[i] ?? 0)).map(([dx, dy]) => [x + dx, y + dy]);
+      const target = [this.layout.x[this.stationary + i], this.layout.y[this.stationary + i]];
+      return target[0] === x && target[1] === y ? [] : [[[x, y], ...bends, target]];
+    });
+  }
+
   drawSensors(pen) {
     const { points, size, stationary, mobile, row } = this;
     const marks = (name, where, zoom = size) => drawMarks(pen, where, LOOKS[name], zoom);
@@ -237,9 +249,7 @@ class DeploymentMap {
       stroke(pen, pathOf(hops), { ...LOOKS.routes, alpha }, 1.5 * size);
     }
     if (!this.hiddenLayers.has("moves")) {
-      const moves = this.starts
-        .map((start, sensor) => [this.toPixels(start), points[sensor]])
-        .filter(([from, to]) => from[0] !== to[0] || from[1] !== to[1]);
+      const moves = this.movePaths().map((path) => path.map(this.toPixels));
       stroke(pen, pathOf(moves), LOOKS.moves, 1.3 * size);
       marks("start", moves.map(([from]) => from));
     }

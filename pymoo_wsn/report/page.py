@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from pymoo_wsn.io.results import own_terms
 from pymoo_wsn.io.results.choosing import costs
 from pymoo_wsn.io.results.result import ResultData
+from pymoo_wsn.metrics.travel import goes_around, move_paths
 from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.report import labels, style
 from pymoo_wsn.report.notes import all_notes
@@ -53,13 +54,20 @@ def report_html(result: ResultData) -> str:
 def _rows_that_fit(result: ResultData) -> NDArray[np.intp]:
     """Solutions evenly along the front, with the chosen one and the best in each objective."""
     count = len(result.X)
-    scenario = result.site.scenario
-    # A heading takes half the space of a position.
-    size = scenario.n_sensors + len(scenario.encoding.aimed) // 2
-    kept = min(MAX_POSITIONS // size, count)
     best = costs(result.front, result.quantities, result.objectives).argmin(axis=0)
+    kept = min(int(MAX_POSITIONS // max(_size(result, row) for row in best)), count)
     spread = np.linspace(0, count - 1, kept).round().astype(np.intp)
     return np.unique(np.concatenate([spread, best, [result.chosen]]))
+
+
+def _size(result: ResultData, row: int) -> float:
+    """The space that a solution takes, in positions."""
+    scenario = result.site.scenario
+    size = scenario.n_sensors + len(scenario.encoding.aimed) / 2
+    if goes_around(scenario):
+        # A bend, and the length of a path that bends, each take half the space of a position.
+        size += sum(len(path) - 0.5 for path in move_paths(scenario, result.X[row])) / 2
+    return size
 
 
 def _summary(result: ResultData) -> str:
@@ -81,6 +89,7 @@ def _about(result: ResultData) -> list[str]:
         lines.append(f"No sensor moves more than {scenario.max_move:g} m.")
     if scenario.radio is not None and scenario.radio.range is not None:
         lines.append(f"The radio reaches {scenario.radio.range:g} m.")
+    lines += [f"{rule[0].upper()}{rule[1:]}." for rule in labels.ground_rules(scenario)]
     seed = "" if run.get("seed") is None else f", seed {run['seed']}"
     version = (run.get("versions") or {}).get("pymoo-wsn", "")
     return [*lines, f"Found by {run.get('algorithm')}{seed}, with pymoo-wsn {version}."]

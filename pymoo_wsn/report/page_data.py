@@ -13,7 +13,7 @@ from pymoo_wsn.io.results.result import ResultData
 from pymoo_wsn.io.results.spreadsheet import csv_cell
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.network import Network
-from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.metrics.travel import goes_around
 from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.field import Shape
 from pymoo_wsn.model.scenario import Scenario
@@ -110,6 +110,8 @@ def _map(result: ResultData, layouts: list[Layout], tables: Tables) -> dict[str,
     }
     if field.walls:
         data["walls"] = _walls(scenario, data["view"])
+    if goes_around(scenario):
+        data["bends"] = _bends(scenario, layouts, tables)
     X = [scenario.encoding.solution(layout) for layout in layouts]
     if len(geometry.sinks(scenario)):
         network = Network(scenario)
@@ -135,6 +137,16 @@ def _walls(scenario: Scenario, view: Any) -> dict[str, Any]:
         "lines": [_packed(line) for line in geometry.lines(lines)],
         "faces": [_packed(line) for line in faces],
     }
+
+
+def _bends(scenario: Scenario, layouts: list[Layout], tables: Tables) -> dict[str, Any]:
+    """How often each path bends, and where. Offsets from its start need only half the digits."""
+    counts, offsets = [], []
+    for layout in layouts:
+        bends = [path[1:-1] - path[0] for path in plan.move_paths(scenario, layout)]
+        counts.append([len(corners) for corners in bends])
+        offsets.append(_packed(np.concatenate(bends), "<f4"))
+    return {"counts": tables.add(counts, "<i4"), "offsets": offsets}
 
 
 def _sensing(scenario: Scenario) -> dict[str, Any]:
@@ -169,7 +181,8 @@ def _plan(site: Site, layouts: list[Layout], tables: Tables) -> dict[str, Any]:
     plans = [plan.instructions(site, layout) for layout in layouts]
     lengths = [name for name in plans[0] if name in plan.LENGTH_COLUMNS]
     # The page can work out a straight line, so it is told only what a length adds to that.
-    units, straight = 10**plan.LENGTH_DECIMALS, _straight_lengths(site.scenario, layouts)
+    units = 10**plan.LENGTH_DECIMALS
+    straight = np.array([plan.straight_lengths(site.scenario, layout) for layout in layouts])
     for name in plans[0]:
         values = np.array([one[name] for one in plans])
         if name in lengths:
@@ -182,13 +195,6 @@ def _plan(site: Site, layouts: list[Layout], tables: Tables) -> dict[str, Any]:
         "unitsPerMetre": units,
         "decimals": 7 if degrees else 2,
     }
-
-
-def _straight_lengths(scenario: Scenario, layouts: list[Layout]) -> Floats:
-    """(n, n_sensors) metres, by the very steps of `planColumns` in page.js."""
-    starts = start_layout(scenario).positions
-    dx, dy = np.array([one.positions[: len(starts)] - starts for one in layouts]).transpose(2, 0, 1)
-    return np.pad(np.sqrt(dx * dx + dy * dy), ((0, 0), (0, scenario.new)))
 
 
 def _rings(shape: Shape) -> list[str]:

@@ -106,6 +106,9 @@ def test_a_sensor_in_a_wall_is_set_outside_by_name(run):
         (f"{FLOOR} --angle 400", "angle is 400; give the full width in degrees"),
         (f"{FLOOR} --angle wide", "angle is 'wide'"),
         (f"{FLOOR} --angle 90 --sensing square", "angle belongs to sector sensing"),
+        (f"{FLOOR} --travel over", "travel.*around, straight"),
+        (f"{FLOOR} --wall-loss 3", "needs a radio"),
+        (f"{FLOOR} --wall-loss -3 --sink 1,1", "wall_loss is -3"),
         ("--field 30x20 --walls floor.csv", "fill the field.*polygon 1 .*FILE#type=wall"),
         ("--field 5x5 --walls floor.csv#wall", "walls of floor.csv all miss the field"),
         ("--field 30x20 --walls floor.csv#type=fence", "no shape 'type=fence'.*'outline', 'wall'"),
@@ -122,3 +125,46 @@ def test_bad_input_gets_one_message(run, flags, message):
     (line,) = run(f"optimize {flags} --radius 5 --add 2", 2).output.splitlines()
     assert re.search(message, line), line
     assert not Path("result").exists()
+
+
+def test_waypoints_go_round_the_walls_and_follow_pick(run):
+    Path("robots.csv").write_text("id,x,y\nA,2,2\nB,3,2\n=C,2,3\n")
+    site = f"{FLOOR} --radius 12"
+    run(f"optimize robots.csv {site} --evaluations 400")
+    best = facts(run, f"pick result --solution {len(pd.read_csv('result/front.csv')) - 1}")["plan"]
+    plan = pd.read_csv("result/plan.csv", index_col="id")
+    assert (plan.distance > plan.straight_distance + 1).sum() >= 2
+    assert best["movement"] == pytest.approx(math.sqrt((plan.distance**2).mean()))
+    paths = pd.read_csv("result/waypoints.csv").groupby("id")
+    assert set(paths.groups) == set(plan.index[plan.distance > 0])
+    for name, rows in paths:
+        path, row = shapely.LineString(rows[["x", "y"]]), plan.loc[name]
+        assert not shapely.intersects(path, SHAPES["wall"]).any()
+        assert [*path.coords[0], *path.coords[-1]] == row.iloc[:4].tolist()
+        assert path.length == pytest.approx(row.distance) == rows.distance.iloc[-1]
+    # Away from run.json, the detours must not pass for another unit of length.
+    Path("result/plan.csv").rename("sent.csv")
+    assert facts(run, f"evaluate sent.csv {site}")["coverage"] == pytest.approx(best["coverage"])
+
+    run(f"optimize robots.csv {site} --travel straight --evaluations 50 --force")
+    assert not Path("result/waypoints.csv").exists()
+    assert wsn.read_result("result").site.scenario.travel == "straight"
+
+
+def test_going_round_a_hole_is_a_later_format(run):
+    line = "optimize courtyard --evaluations 20 --force"
+    for flag, version in [("--travel around", 2), ("--travel straight", 1)]:
+        run(f"{line} {flag}")
+        assert json.loads(Path("result/run.json").read_text())["format_version"] == version
+        assert wsn.read_result("result").site.scenario.travel == flag.split()[1]
+
+
+def test_a_wall_stops_or_lengthens_a_hop(run):
+    Path("one.csv").write_text("x,y\n15,5\n")
+    line = f"evaluate one.csv {FLOOR} --radius 5 --sink 5,5"
+    assert facts(run, line)["isolated"] == ["1"]
+    # Ten decibels make the square of the 10 m hop ten times as large.
+    assert facts(run, f"{line} --wall-loss 10")["energy"] == pytest.approx(50e-9 + 100e-12 * 1000)
+    assert "set 0.1 m away" in run(f"{line} --sink 10.9,5").output
+    run(f"{line.replace('evaluate', 'optimize')} --wall-loss 10 --evaluations 20")
+    assert wsn.read_result("result").site.scenario.radio.wall_loss == 10

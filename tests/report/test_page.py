@@ -365,3 +365,17 @@ def test_a_page_stores_no_length_of_a_straight_move():
     data = page.page_data(result, np.arange(len(result.X)))
     stored = sum(len(table["values"]) for table in data["tables"])
     assert stored <= 16 * 500 * len(result.X) * 4 / 3 + 8
+
+
+@pytest.mark.browser
+def test_paths_bend_as_the_waypoints_do(browser, open_page, tmp_path):
+    crowd = [(x, y) for x in (2, 5) for y in (2, 5, 8)]
+    scenario = wsn.Scenario(sample_results.WALLED, wsn.Disc(9), [(1, 1)], crowd, new=1)
+    result = sample_results.result(scenario)
+    find = open_page(result.pick(0))
+    find("#slider").send_keys(Keys.END)
+    last = result.pick(number(find))
+    paths = browser.execute_script("return map.movePaths()")
+    assert max(map(len, paths)) > 2
+    assert np.concatenate(paths) == pytest.approx(last.waypoints[["x", "y"]].to_numpy(), abs=1e-4)
+    assert download(find, tmp_path) == plan_csv(last.site, last.layout())

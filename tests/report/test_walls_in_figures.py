@@ -47,3 +47,13 @@ def test_no_coverage_is_drawn_from_a_heading_that_nobody_gave(stationary, headin
     assert style.png(ax) and ("covered" in keys(ax)) == is_painted
     outlines = [path for path in ax.collections[0].get_paths() if len(path)]
     assert len(outlines) == (heading is not None)
+
+
+def test_a_move_is_drawn_round_the_wall():
+    field = wsn.Field.rectangle(9, 9, walls=shapely.box(4, 0, 5, 6))
+    scenario = wsn.Scenario(field, wsn.Disc(2), mobile=[(1, 1)], new=1)
+    ax = wsn.plot_deployment(scenario, [8, 1, 8, 8], style.new_axes())
+    (move,) = [line for line in ax.lines if line.get_label() == "move"]
+    corners = np.array([(1, 1), (4, 6), (5, 6), (8, 1)])
+    assert move.get_xydata()[:-1] == pytest.approx(corners, abs=1e-3)
+    assert "move" not in keys(wsn.plot_deployment(scenario, ax=style.new_axes()))

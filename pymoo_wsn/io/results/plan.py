@@ -13,6 +13,8 @@ import pandas as pd
 from pymoo_wsn.io.results.measuring import start_layout
 from pymoo_wsn.io.results.spreadsheet import csv_cell
 from pymoo_wsn.io.scenarios.site import Site
+from pymoo_wsn.metrics import travel
+from pymoo_wsn.metrics.travel import goes_around
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.scenario import Scenario
@@ -40,6 +42,11 @@ def instructions(site: Site, layout: Layout) -> dict[str, Floats]:
     x, y = in_input_coordinates(site, layout.positions).T
     columns = {"target_x": x, "target_y": y}
     columns["distance"] = move_lengths(site.scenario, layout).round(LENGTH_DECIMALS)
+    if goes_around(site.scenario):
+        # A plan that is read back shows the unit of its coordinates by this.
+        columns["straight_distance"] = straight_lengths(site.scenario, layout).round(
+            LENGTH_DECIMALS
+        )
     if layout.headings is not None:
         north = site.projection.north(layout.positions) if site.projection else 0
         columns["heading"] = rounded_headings(layout.headings - north)
@@ -51,17 +58,44 @@ def rounded_headings(degrees: Any) -> Floats:
     return (degrees % FULL_TURN).round(_HEADING_DECIMALS) % FULL_TURN
 
 
-def move_paths(scenario: Scenario, layout: Layout) -> Floats:
-    """(n_mobile, p, 2) the corners of each mobile sensor's path, from its start to its target."""
-    first = len(scenario.stationary)
-    targets = layout.positions[first : first + len(scenario.mobile)]
-    return np.stack([scenario.mobile, targets], axis=1)
+def move_paths(scenario: Scenario, layout: Layout) -> list[Floats]:
+    """For each mobile sensor, the (w, 2) corners of its path from its start to its target."""
+    targets = _targets(scenario, layout)
+    if goes_around(scenario) and (targets != scenario.mobile).any():
+        return travel.move_paths(scenario, scenario.encoding.solution(layout))
+    return list(np.stack([scenario.mobile, targets], axis=1))
 
 
 def move_lengths(scenario: Scenario, layout: Layout) -> Floats:
     """(n_sensors,) metres to go; 0 for stationary and new sensors."""
-    lengths = np.linalg.norm(np.diff(move_paths(scenario, layout), axis=1), axis=2).sum(axis=1)
+    if not goes_around(scenario):
+        return straight_lengths(scenario, layout)
+    lengths = [_legs(path).sum() for path in move_paths(scenario, layout)]
     return np.pad(lengths, (len(scenario.stationary), scenario.new))
+
+
+def straight_lengths(scenario: Scenario, layout: Layout) -> Floats:
+    """`move_lengths` as the crow flies, by the very steps of `planColumns` in report/page.js."""
+    dx, dy = (_targets(scenario, layout) - scenario.mobile).T
+    return np.pad(np.sqrt(dx * dx + dy * dy), (len(scenario.stationary), scenario.new))
+
+
+def waypoints_table(site: Site, layout: Layout) -> pd.DataFrame:
+    """One row for the start, each bend and the target of every sensor that moves."""
+    ids = site.ids[len(site.scenario.stationary) :]
+    paths = zip(ids, move_paths(site.scenario, layout), strict=False)
+    moving = {name: path for name, path in paths if _legs(path).any()}
+    x, y = in_input_coordinates(site, np.concatenate([np.empty((0, 2)), *moving.values()])).T
+    gone = [metres for path in moving.values() for metres in (0, *_legs(path).cumsum())]
+    return pd.DataFrame(
+        {
+            "id": [name for name, path in moving.items() for _ in path],
+            "waypoint": [number for path in moving.values() for number in range(len(path))],
+            "x": x,
+            "y": y,
+            "distance": np.round(gone, LENGTH_DECIMALS),
+        }
+    )
 
 
 def plan_table(site: Site, layout: Layout) -> pd.DataFrame:
@@ -71,7 +105,15 @@ def plan_table(site: Site, layout: Layout) -> pd.DataFrame:
 
 def plan_csv(site: Site, layout: Layout) -> str:
     """`plan_table` as a file. report/page.js writes the same bytes."""
-    table = plan_table(site, layout)
+    return _csv(plan_table(site, layout))
+
+
+def waypoints_csv(site: Site, layout: Layout) -> str:
+    """`waypoints_table` as a file."""
+    return _csv(waypoints_table(site, layout))
+
+
+def _csv(table: pd.DataFrame) -> str:
     lines = [",".join(table)]
     for name, *numbers in _rows(table):
         cells = ("" if number is None else repr(number) for number in numbers)
@@ -110,6 +152,14 @@ def kinds(scenario: Scenario) -> list[str]:
     """The kind of each sensor."""
     fixed, mobile = len(scenario.stationary), len(scenario.mobile)
     return ["stationary"] * fixed + ["mobile"] * mobile + ["new"] * scenario.new
+
+
+def _targets(scenario: Scenario, layout: Layout) -> Floats:
+    return layout.positions[len(scenario.stationary) :][: len(scenario.mobile)]
+
+
+def _legs(path: Floats) -> Floats:
+    return np.linalg.norm(np.diff(path, axis=0), axis=1)
 
 
 def _rows(table: pd.DataFrame) -> list[list[Any]]:

@@ -1,5 +1,6 @@
 """The geometry of a scenario's settings, brought into one plane of metres."""
 
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -89,8 +90,16 @@ class Layout:
     def sink(self, value: Any) -> tuple[float, float]:
         """The sink in metres, from "centre", "X,Y" or a pair in the input's coordinates."""
         if isinstance(value, str) and value.strip().lower() in ("centre", "center"):
-            return shapely.centroid(self.field.polygon).coords[0]
-        return proximity.place_sink(value, self.field, self.projection, self.notes)
+            given = shapely.centroid(self.field.polygon).coords[0]
+        else:
+            given = proximity.place_sink(value, self.field, self.projection, self.notes)
+        x, y = self.field.ground.set_outside(np.array([given]))[0].tolist()
+        if shift := math.dist(given, (x, y)):
+            self.notes.append(
+                f"The sink was in or on a wall, and was set {shift:.3g} m away, just outside the "
+                "nearest face."
+            )
+        return x, y
 
     def gaps(self, xy: Floats) -> Floats:
         """How far each point is outside the field."""

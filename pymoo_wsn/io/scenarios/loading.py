@@ -124,6 +124,7 @@ def _site(settings: Settings) -> Site:
         k=_degree(settings),
         radio=_radio(settings, layout),
         max_move=settings.get("max_move"),
+        travel=settings.get("travel"),
     )
     # Streams of their own, so that more sensors do not move the events.
     events = layout.events(np.random.default_rng([seed, 1]))
@@ -237,7 +238,11 @@ def _degree(settings: Settings) -> int:
 
 def _radio(settings: Settings, layout: Layout) -> Radio | None:
     if "sink" not in settings and "radio_range" not in settings:
+        if "wall_loss" in settings:
+            raise ValueError("--wall-loss needs a radio; give --sink or --radio-range too.")
         return None
+    if "wall_loss" in settings and layout.field.ground.is_open:
+        layout.notes.append("Not used, as there are no walls: --wall-loss.")
     costs = {name: settings[name] for name in RADIO_COSTS if name in settings}
     sink = layout.sink(settings["sink"]) if "sink" in settings else None
     return Radio(sink, range=settings.get("radio_range"), **costs)

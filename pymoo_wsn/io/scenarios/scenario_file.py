@@ -13,7 +13,7 @@ from pymoo_wsn.io.text import read_text
 VERSION = 1
 
 RELIABILITIES = ("sensor_reliability", "required_reliability")
-RADIO_COSTS = ("electronics", "amplifier", "exponent")
+RADIO_COSTS = ("electronics", "amplifier", "exponent", "wall_loss")
 PROBLEM_OPTIONS = ("objectives", "movement", "min_coverage", "connected", "grid")
 EVENT_OPTIONS = ("demand", "battery", "move_cost")
 TABLE_OPTIONS = ("columns", "sheet", "encoding", "decimal")
@@ -26,7 +26,7 @@ def _same(*names: str) -> dict[str, str]:
 
 # For each table of the file, its keys and the setting that each one gives.
 _TABLES = {
-    "": _same("description", "seed", "k", "max_move", "crs", *RELIABILITIES),
+    "": _same("description", "seed", "k", "max_move", "travel", "crs", *RELIABILITIES),
     "field": {"polygon": "field", "file": "field"}
     | _same("size", "width", "height", "feature", "union", "obstacles", "preferred", "walls"),
     "sensing": {"model": "sensing"} | _same("radius"),

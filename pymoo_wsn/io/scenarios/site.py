@@ -85,8 +85,14 @@ class Site:
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON values that refer to no file."""
         scenario, ground = self.scenario, self.scenario.field.ground
+        if ground.terrain is not None:
+            raise ValueError("A site with terrain cannot be stored; keep its `front` and `plan`.")
         # What the first release does not know is stored only where it is in use.
-        later = {"walls": [mapping(wall) for wall in ground.walls]} if ground.walls else {}
+        later: dict[str, Any] = {}
+        if ground.walls:
+            later["walls"] = [mapping(wall) for wall in ground.walls]
+        if ground.walls or scenario.travel != "straight":
+            later["travel"] = scenario.travel
         return _plain(
             {
                 "field": mapping(ground.outline),
@@ -117,6 +123,7 @@ class Site:
             stored_sensing.from_dict(stored["sensing"]),
             radio=stored["radio"] and Radio(**stored["radio"]),
             **{key: stored[key] for key in ("stationary", "mobile", "new", "k", "max_move")},
+            travel=stored.get("travel"),
         )
         projection = stored["projection"]
         if projection is not None:

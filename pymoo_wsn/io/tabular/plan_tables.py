@@ -18,6 +18,13 @@ def is_plan(table: Table) -> bool:
     return set(table.header or ()) >= {"id", *MOVE_COLUMNS}
 
 
+def move_columns(table: Table) -> tuple[int, ...]:
+    """Where a plan has MOVE_COLUMNS. Of paths that bend, it is the straight distance."""
+    header = table.header or []
+    names = {"distance": "straight_distance"} if "straight_distance" in header else {}
+    return tuple(header.index(names.get(name, name)) for name in MOVE_COLUMNS)
+
+
 def plan_crs(table: Table, moves: Floats, given: str | None) -> str | None:
     """The coordinate system of a plan with `moves` in MOVE_COLUMNS; None leaves it to `given`."""
     if given is None and (recorded := _recorded_crs(table)):

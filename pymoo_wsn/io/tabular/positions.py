@@ -22,7 +22,7 @@ from pymoo_wsn.io.reading import Reading
 from pymoo_wsn.io.tabular import headers, values
 from pymoo_wsn.io.tabular.columns import Chosen, coordinate_pairs, join_split_angles
 from pymoo_wsn.io.tabular.headers import Pair
-from pymoo_wsn.io.tabular.plan_tables import MOVE_COLUMNS, is_plan, plan_crs
+from pymoo_wsn.io.tabular.plan_tables import is_plan, move_columns, plan_crs
 from pymoo_wsn.io.tabular.rows import keep_complete
 from pymoo_wsn.io.tabular.tables import Table
 from pymoo_wsn.model import checks
@@ -79,8 +79,7 @@ def read_positions(
         )
     stated = (given if is_geographic(given) else LONLAT) if pair.degrees else None
     if is_plan(table) and not pair.degrees:
-        columns = tuple((table.header or []).index(name) for name in MOVE_COLUMNS)
-        moves = read_lengths(table, columns, decimal, optional=True)
+        moves = read_lengths(table, move_columns(table), decimal, optional=True)
         stated = plan_crs(table, moves, given)
     # Plain metres may yet prove to be those of the field's map grid.
     layer = Layer(name=table.name, xy=xy, crs=None if stated == PLAIN else stated)
