@@ -1,5 +1,7 @@
 """Moves that go round walls and holes."""
 
+from typing import Any
+
 import numpy as np
 import shapely
 from scipy import sparse
@@ -51,6 +53,13 @@ class Around(Travel):
 
     def unrolled(self, x: Floats) -> Floats:
         return kernels.unrolled_homes(self.ways, x)
+
+    def enclosures(self) -> list[tuple[Ints, Any]]:
+        parts, passable = self.ways.gates[:, IN_PART].astype(int), self.passable
+        numbers = np.unique(parts)
+        grown = shapely.buffer(passable.parts[numbers - 1], self.slack, join_style="mitre")
+        shapes = shapely.transform(grown, lambda xy: xy + passable.origin)
+        return [(np.flatnonzero(parts == n), s) for n, s in zip(numbers, shapes, strict=True)]
 
     def paths(self, x: Floats) -> list[Floats]:
         ways, origin = self.ways, self.passable.origin

@@ -28,6 +28,7 @@ _MOST_OVERLAP = 100
 _MOST_CELLS = 10_000_000
 _MOST_POLYGONS = 2000
 _ARC_SEGMENTS = 16
+_BUFFER_SLACK = 1.015  # Shapely simplifies a shape by 1 % of the distance, and its arcs are chords.
 _OUTLINE_SLACK = 1.001  # A polygon is a little shorter than the arc that it stands for.
 # Divides the steps of the reference's own table, so each step here lies above that table.
 _FADE_STEPS = 256
@@ -37,7 +38,7 @@ def coverage_bound(scenario: Scenario, grid: float | None = None) -> float:
     """A coverage that no layout of a scenario can pass.
 
     Args:
-        scenario: Its mobile and new sensors may stand anywhere that the field and `max_move` allow.
+        scenario: Its mobile and new sensors may stand anywhere that it allows.
         grid: The `grid` of the problem, in metres. It matters only for a sensing model whose
             coverage is counted on a raster.
 
@@ -114,7 +115,21 @@ def _area_bound(scenario: Scenario) -> float:
     # Ground that the tethered cannot cover by themselves needs some of a roaming sensor's area.
     added = weights.max() * supplies[count:].sum() / field.weighted_area
     alone, helped = (_reachable_share(scenario, points, moves, n) for n in (k, k - roaming))
-    return min(bought, alone + added, helped)
+    return min(bought, alone + added, helped, _share_near_allowed(scenario))
+
+
+def _share_near_allowed(scenario: Scenario) -> float:
+    """The weighted share of the field within reach of an allowed place or a stationary sensor."""
+    field, fixed = scenario.field, len(scenario.stationary)
+    if scenario.allowed is None or fixed > _MOST_POLYGONS or not scenario.n_free:
+        return 1.0
+    reaches = _BUFFER_SLACK * scenario.sensing.reaches(scenario.radii)
+    places = [*shapely.points(scenario.stationary), scenario.standing.shape]
+    grown = shapely.buffer(
+        places, [*reaches[:fixed], reaches[fixed:].max()], quad_segs=_ARC_SEGMENTS
+    )
+    near = shapely.union_all(grown)
+    return sum(weight * (shape & near).area for shape, weight in field.layers) / field.weighted_area
 
 
 def _reachable_share(scenario: Scenario, points: Floats, moves: Floats, k: int) -> float:

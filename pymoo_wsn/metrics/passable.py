@@ -15,15 +15,17 @@ from pymoo_wsn.model.shapes import polygons_of, segments_of
 _GAP = 2e-8  # of the site's diagonal
 _GAP_ULPS, _GAP_OF_CLEARANCE = 8, 1 / 16  # the least and the most
 _OVERHANG = 0.25  # gaps by which a barrier is longer at each end, so that joints do not leak
+_STRIP = 4  # gaps to either side of an allowed line
 _SHARP = {"cap_style": "square", "join_style": "mitre", "mitre_limit": 2}
 
 
 class Passable(checks.Immutable):
-    """The field less its walls. All shapes are relative to `origin`.
+    """The field and the allowed places, less the walls. All shapes are relative to `origin`.
 
     Attributes:
         gap: The metres that a way keeps from walls and edges. This shuts the points where they
             touch. Openings narrower than the ground's clearance are shut too.
+        outline: The field with the allowed places. A line outside the field is a thin strip.
         parts: The polygons that are left. They are numbered from 1.
         barriers: (b, 2, 2) the sides of the walls and of the field, and the plugs that shut narrow
             openings.
@@ -31,10 +33,16 @@ class Passable(checks.Immutable):
 
     def __init__(self, scenario: Scenario) -> None:
         ground = scenario.field.ground
-        rounding = _GAP_ULPS * math.ulp(max(map(abs, ground.outline.bounds)))
+        bounds = shapely.total_bounds([ground.outline, *(scenario.allowed or ())])
+        rounding = _GAP_ULPS * math.ulp(np.abs(bounds).max())
         self.gap = min(max(_GAP * ground.diagonal, rounding), _GAP_OF_CLEARANCE * ground.clearance)
-        self.origin = np.array(ground.outline.bounds[:2]) - 2 * ground.clearance
+        self.origin = bounds[:2] - 2 * ground.clearance
         outline = self.local(ground.outline)
+        if scenario.allowed:
+            beyond = self.local(np.array(scenario.allowed)) - outline.buffer(self.gap, **_SHARP)
+            strips = shapely.buffer(beyond, _STRIP * self.gap, **_SHARP)
+            outline = shapely.union_all([outline, *strips])
+        self.outline = outline
         window = shapely.box(0, 0, *np.add(outline.bounds[2:], 2 * ground.clearance))
         solid = polygons_of(shapely.make_valid(self.local(ground.solid)) & window)
         sides = np.concatenate([segments_of(solid), segments_of(self.local(ground.lines) & window)])

@@ -14,6 +14,7 @@ from pymoo_wsn.metrics.arrays import edges_of
 from pymoo_wsn.metrics.placement import Placement
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.shapes import lines_of, polygons_of, segments_of
 
 
 class ReachablePlacement(Placement):
@@ -59,13 +60,24 @@ class ReachablePlacement(Placement):
 
     def _edges(self) -> Floats:
         """Each edge also has the number of its part of the ground."""
-        passable, pieces = self.travel.passable, shapely.get_parts(self.area)
+        passable, slack = self.travel.passable, self.travel.slack
+        corner, pieces = (
+            self.standing.bounds[:2],
+            shapely.get_parts(polygons_of(self.standing.area)),
+        )
+        lines = passable.local(self.standing.lines)
+        if not lines.is_empty:  # The face of a wall may leave the ground.
+            ground = passable.outline.buffer(passable.gap, join_style="mitre")
+            lines = shapely.GeometryCollection([lines_of(lines & ground), lines_of(lines - ground)])
+        sides = segments_of(lines)
         inner = passable.local(shapely.point_on_surface(pieces))
-        numbers = passable.numbers_at(inner, self.travel.slack)
+        numbers = passable.numbers_at(np.append(inner, shapely.points(sides.mean(axis=1))), slack)
         numbers[numbers == 0] = len(passable.parts) + 1  # No sensor gets there.
-        each = zip(pieces, numbers, strict=True)
-        edges = np.concatenate([edges_of(piece, self.area.bounds, n) for piece, n in each])
-        return np.column_stack([edges, edges[:, WEIGHT]])
+        edges = [edges_of(piece, corner, n) for piece, n in zip(pieces, numbers, strict=False)]
+        edges = [np.column_stack([piece, piece[:, WEIGHT]]) for piece in edges]
+        sides = (sides + (passable.origin - corner)).reshape(-1, 4)
+        on_lines = np.column_stack([sides, np.zeros(len(sides)), numbers[len(pieces) :]])
+        return np.concatenate([*edges, on_lines])
 
     def _stranded(self, sensor: int, cause: str) -> ValueError:
         return ValueError(

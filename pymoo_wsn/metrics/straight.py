@@ -1,5 +1,7 @@
 """Moves in a straight line, which also say what any kind of travel answers."""
 
+from typing import Any
+
 import numpy as np
 
 from pymoo_wsn.kernels.basics import Ints
@@ -34,6 +36,10 @@ class Travel(checks.Immutable):
     def unrolled(self, x: Floats) -> Floats:
         """(m, 2) homes from which straight moves to `x` have the true lengths and gradients."""
         return self.homes
+
+    def enclosures(self) -> list[tuple[Ints, Any]]:
+        """Groups of mobile sensors, each with a polygon that they cannot leave."""
+        return []
 
     def paths(self, x: Floats) -> list[Floats]:
         """One (w, 2) polyline for each move."""

@@ -8,10 +8,11 @@ import shapely
 from numpy.typing import NDArray
 
 from pymoo_wsn.kernels.basics import Ints
-from pymoo_wsn.metrics.placement import Placement
+from pymoo_wsn.metrics.placement import Placement, points_along
 from pymoo_wsn.metrics.walls import Sightlines
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.shapes import segments_of
 
 _PER_FOOTPRINT = 200  # targets
 _FEWEST, _MOST = 6000, 400_000  # in the field
@@ -74,12 +75,8 @@ class SightTargets(Targets):
 
     def places(self, placement: Placement, count: int, rng: np.random.Generator) -> Floats:
         """Good layouts often press sensors against walls and into corners."""
-        rings = shapely.get_rings(shapely.get_parts(placement.area))
-        vertices, ring = shapely.get_coordinates(rings, return_index=True)
-        edges = np.stack([vertices[:-1], vertices[1:]], axis=1)[ring[:-1] == ring[1:]]
-        lengths = np.hypot(*(edges[:, 1] - edges[:, 0]).T)
-        drawn = edges[rng.choice(len(edges), int(_ON_EDGES * count), p=lengths / lengths.sum())]
-        on_edges = drawn[:, 0] + rng.random((len(drawn), 1)) * (drawn[:, 1] - drawn[:, 0])
+        edges = segments_of(placement.area)
+        on_edges = points_along(edges, int(_ON_EDGES * count), rng)
         corners = rng.permutation(edges[:, 0])[: int(_IN_CORNERS * count)]
         inside = placement.random_points(count - len(on_edges) - len(corners), rng)
         return np.concatenate([inside, on_edges, corners])

@@ -1,6 +1,7 @@
 """The target-tracking simulation of Wang, Ma, Wang and Bi (2007), section 5.2."""
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -119,7 +120,8 @@ def _random_walk(
 ) -> Floats:
     """A walk from a uniform start that takes a new heading wherever it would leave the field."""
     walk = np.empty((samples, 2))
-    x, y = Placement(scenario).random_points(1, rng)[0]
+    anywhere = replace(scenario, max_move=None, travel="straight", allowed=None)
+    x, y = Placement(anywhere).random_points(1, rng)[0]
     heading = rng.uniform(0, math.tau)
     for sample in range(samples):
         walk[sample] = x, y

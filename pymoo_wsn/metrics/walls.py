@@ -40,7 +40,8 @@ class Sightlines(checks.Immutable):
         self.reaches = sensing.reaches(scenario.radii)
         # A line of sight runs from a sensor to the field, so walls beyond both are of no account.
         corners = np.concatenate([np.reshape(ground.outline.bounds, (2, 2)), scenario.stationary])
-        corners = np.concatenate([corners, scenario.mobile])
+        allowed = shapely.get_coordinates(scenario.allowed)
+        corners = np.concatenate([corners, scenario.mobile, allowed])
         low, high = np.reshape(ground.outline.bounds, (2, 2))
         farthest, margin = self.reaches.max(), 0.01 * ground.diagonal
         low = np.maximum(corners.min(axis=0), low - farthest) - margin

@@ -10,7 +10,7 @@ from shapely import LineString, MultiLineString, MultiPolygon, Polygon
 
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
-from pymoo_wsn.model.shapes import Shape, polygons_of, valid_coordinates, valid_shape
+from pymoo_wsn.model.shapes import Shape, polygons_of, single_shapes
 from pymoo_wsn.model.terrain import Terrain
 
 MAX_WALL_VERTICES = 200_000
@@ -129,40 +129,4 @@ def _checked_terrain(given: Any, outline: Shape) -> Terrain | None:
 
 
 def _checked_walls(given: Any) -> tuple[LineString | Polygon, ...]:
-    if given is None:
-        return ()
-    is_list = np.iterable(given) and not isinstance(given, str)
-    entries = list(given) if is_list else [given]
-    names = [f"walls[{index}]" for index in range(len(entries))] if is_list else ["walls"]
-    for name, entry in zip(names, entries, strict=True):
-        if not isinstance(entry, shapely.Geometry):
-            raise _not_a_wall(name, entry)
-    corners = int(shapely.get_num_coordinates(entries).sum())
-    if corners > MAX_WALL_VERTICES:
-        raise ValueError(
-            f"The walls have {corners:,} vertices, past the limit of {MAX_WALL_VERTICES:,}; "
-            "simplify them, or leave out those far from the field."
-        )
-    return tuple(wall for pair in zip(names, entries, strict=True) for wall in _parts(*pair))
-
-
-def _parts(name: str, geometry: Any) -> list[LineString | Polygon]:
-    if geometry.is_empty:
-        return []
-    if hasattr(geometry, "geoms"):
-        return [wall for part in geometry.geoms for wall in _parts(name, part)]
-    if isinstance(geometry, Polygon):
-        return [valid_shape(name, geometry)]
-    if not isinstance(geometry, LineString):
-        raise _not_a_wall(name, geometry)
-    line = LineString(valid_coordinates(name, geometry))
-    if line.length == 0:
-        raise ValueError(f"{name} has no length; give two different points, or remove it.")
-    return [line]
-
-
-def _not_a_wall(name: str, value: Any) -> ValueError:
-    return ValueError(
-        f"{name} is a {type(value).__name__}; give Shapely lines or polygons, such as "
-        "shapely.LineString([(0, 0), (9, 0)])."
-    )
+    return () if given is None else single_shapes("walls", given, MAX_WALL_VERTICES, "The walls")

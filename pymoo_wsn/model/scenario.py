@@ -16,7 +16,7 @@ from pymoo_wsn.model.field import Field
 from pymoo_wsn.model.profile import Profile
 from pymoo_wsn.model.radio import Radio
 from pymoo_wsn.model.sensing import SensingModel, require_complete
-from pymoo_wsn.model.shapes import Shape, polygons_of
+from pymoo_wsn.model.standing import Standing
 
 MAX_DEGREE = 64
 TRAVELS = ("around", "straight")
@@ -40,10 +40,15 @@ class Scenario(checks.FrozenArrays):
         max_move: The farthest that a mobile sensor may go, in metres.
         travel: "around" makes a move the shortest path within the field, round walls and holes.
             "straight" is for what flies. The default is "around" with walls, and else "straight".
+        allowed: Shapely polygons or lines, one or a list, where free sensors may stand in place of
+            the field; they may lie outside it. Where one lies on a wall, as a roof does, sensors
+            stand along that wall's faces.
+        min_spacing: The least distance from a free sensor to any other sensor, in metres.
 
     Raises:
         ValueError: If there is no sensor, there are fewer than `k`, the radii do not match their
-            number, or a mobile sensor cannot reach the field.
+            number, a mobile sensor cannot reach the field, or an allowed place is not valid or
+            lies inside a wall.
 
     Example:
         >>> field = wsn.Field.rectangle(100, 50)
@@ -61,6 +66,8 @@ class Scenario(checks.FrozenArrays):
     radio: Radio | None
     max_move: float | None
     travel: str
+    allowed: Any
+    min_spacing: float | None
 
     def __init__(
         self,
@@ -73,6 +80,8 @@ class Scenario(checks.FrozenArrays):
         radio: Radio | None = None,
         max_move: float | None = None,
         travel: str | None = None,
+        allowed: Any = None,
+        min_spacing: float | None = None,
     ) -> None:
         _require("field", field, Field, "Field(polygon) or Field.rectangle(width, height)")
         _require("sensing", sensing, SensingModel, "Disc(10), say, or any other SensingModel")
@@ -90,11 +99,18 @@ class Scenario(checks.FrozenArrays):
             radio=radio,
             max_move=None if max_move is None else checks.positive("max_move", max_move),
             travel=checks.choice("travel", travel, TRAVELS),
+            allowed=allowed,
+            min_spacing=None
+            if min_spacing is None
+            else checks.positive("min_spacing", min_spacing, checks.MAX_METRES),
         )
         if radio and (sinks := _clear_of_walls(field, "sink", radio.sinks)).size:
             self._store(radio=replace(radio, sink=sinks) if (sinks != radio.sinks).any() else radio)
+        if allowed is not None:
+            self._store(allowed=self.standing.allowed)
         self._check_counts()
         self._check_terrain()
+        self._check_allowed()
         self._check_reach()
 
     @property
@@ -127,12 +143,14 @@ class Scenario(checks.FrozenArrays):
         )
 
     @cached_property
-    def standing_area(self) -> Shape:
-        """Where a free sensor may stand: in the field, and clear of its walls."""
-        ground = self.field.ground
-        if not ground.walls:
-            return self.field.polygon
-        return polygons_of(ground.without_walls(ground.outline))
+    def standing(self) -> Standing:
+        """Where a free sensor may stand: in the field or the allowed places, and clear of walls."""
+        return Standing(self.field, self.allowed)
+
+    @property
+    def standing_area(self) -> shapely.Geometry:
+        """Those places as one shape. It has lines only if some places are `allowed`."""
+        return self.standing.shape
 
     @cached_property
     def profile(self) -> Profile:
@@ -190,10 +208,23 @@ class Scenario(checks.FrozenArrays):
         if self.radio is not None and self.radio.sink is not None:
             terrain.require_under("sink", np.reshape(self.radio.sink, (-1, 2)))
 
+    def _check_allowed(self) -> None:
+        """Places that are all far off were most likely given in other coordinates."""
+        if self.allowed is None:
+            return
+        reach = max(self.sensing.reaches(self.radii).max(), self.field.ground.diagonal)
+        if not shapely.dwithin(self.field.polygon.envelope, self.allowed, reach).any():
+            raise ValueError(
+                f"The allowed places, within {self.standing.bounds}, all lie out of sensing range "
+                f"of the field, within {self.field.bounds}; give both in the same coordinates and "
+                "units."
+            )
+
     def _check_reach(self) -> None:
         if self.max_move is None or len(self.mobile) == 0:
             return
-        polygon = self.field.polygon
+        polygon = self.field.polygon if self.allowed is None else self.standing.shape
+        where = "the field" if self.allowed is None else "the allowed places"
         outside = np.flatnonzero(~shapely.intersects_xy(polygon, *self.mobile.T))
         shapely.prepare(polygon)  # `shortest_line` then uses an index, which `distance` never does.
         gaps = shapely.length(shapely.shortest_line(polygon, shapely.points(self.mobile[outside])))
@@ -202,7 +233,7 @@ class Scenario(checks.FrozenArrays):
             index = outside[gaps.argmax()]
             raise ValueError(
                 f"mobile[{index}] at {tuple(self.mobile[index].tolist())} is {gaps.max():g} m "
-                f"outside the field, farther than max_move ({self.max_move:g} m); raise max_move "
+                f"outside {where}, farther than max_move ({self.max_move:g} m); raise max_move "
                 "or make that sensor stationary."
             )
 

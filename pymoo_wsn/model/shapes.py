@@ -64,3 +64,42 @@ def valid_coordinates(name: str, shape: Any) -> Floats:
     if len(bad):
         raise ValueError(f"{name} has the corner {tuple(bad[0].tolist())}; give finite metres.")
     return coordinates
+
+
+def single_shapes(name: str, given: Any, most: int, title: str) -> tuple[LineString | Polygon, ...]:
+    """The valid lines and polygons in one geometry or a list, of at `most` so many vertices."""
+    is_list = np.iterable(given) and not isinstance(given, str)
+    entries = list(given) if is_list else [given]
+    names = [f"{name}[{index}]" for index in range(len(entries))] if is_list else [name]
+    for entry_name, entry in zip(names, entries, strict=True):
+        if not isinstance(entry, shapely.Geometry):
+            raise _wrong_kind(entry_name, entry)
+    corners = int(shapely.get_num_coordinates(entries).sum())
+    if corners > most:
+        raise ValueError(
+            f"{title} have {corners:,} vertices, past the limit of {most:,}; "
+            "simplify them, or leave out those far from the field."
+        )
+    return tuple(shape for pair in zip(names, entries, strict=True) for shape in _parts(*pair))
+
+
+def _parts(name: str, geometry: Any) -> list[LineString | Polygon]:
+    if geometry.is_empty:
+        return []
+    if hasattr(geometry, "geoms"):
+        return [shape for part in geometry.geoms for shape in _parts(name, part)]
+    if isinstance(geometry, Polygon):
+        return [valid_shape(name, geometry)]
+    if not isinstance(geometry, LineString):
+        raise _wrong_kind(name, geometry)
+    line = LineString(valid_coordinates(name, geometry))
+    if line.length == 0:
+        raise ValueError(f"{name} has no length; give two different points, or remove it.")
+    return [line]
+
+
+def _wrong_kind(name: str, value: Any) -> ValueError:
+    return ValueError(
+        f"{name} is a {type(value).__name__}; give Shapely lines or polygons, such as "
+        "shapely.LineString([(0, 0), (9, 0)])."
+    )

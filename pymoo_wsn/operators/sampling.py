@@ -73,8 +73,8 @@ def _as_rows(problem: SensorProblem, array: Floats) -> Floats:
 
 def _check_frame(problem: SensorProblem, rows: Floats) -> None:
     """Repair would heap a layout in other units or coordinates at one corner of the field."""
-    low, high = np.reshape(problem.scenario.field.bounds, (2, 2))
-    margin = (high - low).max()
+    low, high = np.reshape(problem.scenario.standing.bounds, (2, 2))
+    margin = max(*(high - low), *np.ptp(np.reshape(problem.scenario.field.bounds, (2, 2)), axis=0))
     points = problem.encoding.points(rows)
     starts = np.concatenate([[low, high], problem.scenario.mobile])
     near = (points >= starts.min(axis=0) - margin) & (points <= starts.max(axis=0) + margin)

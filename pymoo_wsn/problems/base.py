@@ -59,7 +59,7 @@ class SensorProblem(Problem):
         }
         self.constraints = (*(name for name in applies if applies[name]), *constraints)
         low, high = (
-            np.tile(c, (scenario.n_free, 1)) for c in np.reshape(scenario.field.bounds, (2, 2))
+            np.tile(c, (scenario.n_free, 1)) for c in np.reshape(scenario.standing.bounds, (2, 2))
         )
         low[: len(mobile)] = np.maximum(low[: len(mobile)], mobile - reach)
         high[: len(mobile)] = np.minimum(high[: len(mobile)], mobile + reach)
@@ -79,7 +79,7 @@ class SensorProblem(Problem):
         return self._start.copy()
 
     def repair(self, X: ArrayLike) -> Floats:
-        """Put each sensor at the nearest point that is in the field and within `max_move`.
+        """Put each sensor at the nearest point where it may stand, within `max_move`.
 
         A sensor that goes round walls keeps to the ground that it can reach, and stops on its way
         where `max_move` is used up.
@@ -97,7 +97,7 @@ class SensorProblem(Problem):
         return self.placement.repair_points(sensor, points)
 
     def random_points(self, n: int, rng: np.random.Generator) -> Floats:
-        """(n, 2) points, uniform in the field."""
+        """(n, 2) points, uniform where sensors may stand."""
         return self.placement.random_points(n, rng)
 
     def placement_violations(self, X: ArrayLike) -> list[Floats]:

@@ -80,6 +80,8 @@ class DeploymentProblem(SensorProblem):
         self.min_coverage, self.connected = min_coverage, bool(connected)
         self._wanted = None if objectives is None else _objectives(objectives)
         self._own_constraints = _constraints(constraints)
+        for own in self._own_constraints if scenario.min_spacing else ():
+            _require_free_name(own, ("min_spacing",))
         self._bind(grid)
         names = (tuple(entry.name for entry in part) for part in (self.terms, self.limits))
         super().__init__(scenario, *names)
@@ -167,6 +169,10 @@ class DeploymentProblem(SensorProblem):
             limits.append(Limit("min_coverage", metrics.coverage_term, self.min_coverage))
         if self.connected:
             limits.append(Limit("connected", ConnectivityTerm(metrics.network)))
+        if scenario.min_spacing is not None:
+            from pymoo_wsn.terms.spacing import SpacingTerm
+
+            limits.append(Limit("min_spacing", SpacingTerm(scenario, scenario.min_spacing)))
         limits += [Limit(own.name, own._bound_to(scenario)) for own in self._own_constraints]
         self.limits = tuple(limits)
         self._measured = tuple(dict.fromkeys((*map(metrics.term, metrics.defaults), *self.terms)))

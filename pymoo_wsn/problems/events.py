@@ -216,6 +216,12 @@ def _check(scenario: Scenario, n_events: int) -> None:
             "Sensors are sent to events in a straight line, so they take no travel='around'; "
             "leave it out, or cover the area with a DeploymentProblem."
         )
+    for name in ("allowed", "min_spacing"):
+        if getattr(scenario, name) is not None:
+            raise ValueError(
+                f"Sensors are sent to the nearest point that detects an event, so they take no "
+                f"{name}; leave it out, or cover the area with a DeploymentProblem."
+            )
     if scenario.new:
         raise ValueError(
             "Events are served by mobile sensors, and new sensors have no start to be sent from; "
