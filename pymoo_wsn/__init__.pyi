@@ -25,6 +25,7 @@ from .io.scenarios.loading import get_problem as get_problem
 from .io.scenarios.loading import load_site as load_site
 from .metrics.network import routing_graph as routing_graph
 from .metrics.tracking import track_target as track_target
+from .model.demand import Demand as Demand
 from .model.field import Field as Field
 from .model.radio import Radio as Radio
 from .model.reliability import coverage_degree as coverage_degree

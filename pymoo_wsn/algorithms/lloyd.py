@@ -87,6 +87,7 @@ class Lloyd(ArchiveAlgorithm):
     """
 
     max_warm_layouts = 1
+    steers_by_area = True
 
     def __init__(
         self,

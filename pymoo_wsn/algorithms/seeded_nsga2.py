@@ -60,6 +60,11 @@ class SeededNSGA2(Baseline, nsga2.NSGA2):
             raise ValueError(
                 f"SeededNSGA2 solves DeploymentProblem, not {type(problem).__name__}; use 'nsga2'."
             )
+        if problem.scenario.demand is not None:
+            raise ValueError(
+                "SeededNSGA2 begins with Lloyd's layout of the field, which ignores a demand; use "
+                "'front-tracer' or 'nsga2'."
+            )
         require_fixed_headings(type(self).__name__, problem)
         super()._setup(problem, **kwargs)
 

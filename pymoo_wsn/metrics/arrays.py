@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from pymoo_wsn.kernels.basics import Sensors
 from pymoo_wsn.kernels.outline import Outline, build_outline
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.demand import Areas
 from pymoo_wsn.model.field import Field
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.model.shapes import Shape
@@ -30,6 +31,6 @@ def edges_of(shape: Shape, origin: tuple[float, ...], weight: float = 1.0) -> Fl
     return edges[(ring[:-1] == ring[1:]) & (((corners[1:] - corners[:-1]) ** 2).sum(axis=1) > 0)]
 
 
-def weighted_outline(field: Field) -> Outline:
+def weighted_outline(field: Field | Areas) -> Outline:
     layers = [edges_of(shape, field.bounds, weight) for shape, weight in field.layers]
     return build_outline(np.concatenate(layers))

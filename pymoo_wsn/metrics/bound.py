@@ -57,8 +57,13 @@ def coverage_bound(scenario: Scenario, grid: float | None = None) -> float:
         raise ValueError(
             f"scenario is a {type(scenario).__name__}; give a Scenario, such as problem.scenario."
         )
+    scenario.require_sensors()
     reference = reference_metric(scenario, grid if grid is None else checks.positive("grid", grid))
-    if not isinstance(reference, CellCoverage):
+    if scenario.demand is not None:
+        from pymoo_wsn.metrics.demand_bound import demand_bound
+
+        bound = demand_bound(reference)  # type: ignore[arg-type]
+    elif not isinstance(reference, CellCoverage):
         bound = _area_bound(scenario)
     else:
         bound = (_count_bound if scenario.sensing.is_binary else _cell_bound)(reference)

@@ -1,6 +1,6 @@
-"""The weighted share of the field that at least k sensors cover."""
+"""The weighted share of the field, or of the demand, that at least k sensors cover."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,7 +16,12 @@ from pymoo_wsn.metrics.cells import (
 )
 from pymoo_wsn.metrics.soft import SoftCoverage
 from pymoo_wsn.model import checks
+from pymoo_wsn.model.demand_samples import effective_area
 from pymoo_wsn.model.scenario import Scenario
+
+if TYPE_CHECKING:
+    from pymoo_wsn.metrics.demand import DemandCoverage
+    from pymoo_wsn.metrics.soft_demand import SoftDemand
 
 CELLS_PER_RADIUS = 8
 REFERENCE_FINER = 4
@@ -24,6 +29,8 @@ REFERENCE_FINER = 4
 
 def coverage_metric(scenario: Scenario, grid: float | None = None) -> Coverage:
     """On cell centres `grid` apart if that is given, and else exact where the model allows."""
+    if scenario.demand is not None:
+        return _on_demand(scenario, grid if grid is None else checks.positive("grid", grid))
     if grid is not None:
         return _on_cells(scenario, checks.positive("grid", grid))
     exact = scenario.sensing.exact_coverage(scenario)
@@ -32,6 +39,8 @@ def coverage_metric(scenario: Scenario, grid: float | None = None) -> Coverage:
 
 def reference_metric(scenario: Scenario, grid: float | None = None) -> Coverage:
     """Exact where the model allows; else on a raster well finer than the default and `grid`."""
+    if scenario.demand is not None:
+        return _on_demand(scenario, grid, is_reference=True)
     if exact := scenario.sensing.exact_coverage(scenario):
         return exact
     asked = 0.0 if grid is None else finest_radius(scenario) / grid
@@ -40,8 +49,22 @@ def reference_metric(scenario: Scenario, grid: float | None = None) -> Coverage:
     )
 
 
-def surrogate_metric(scenario: Scenario) -> Coverage | SoftCoverage:
+def exact_metric(scenario: Scenario) -> Coverage | None:
+    """Coverage that needs neither a raster nor samples, or None if there is none."""
+    if scenario.demand is None:
+        return scenario.sensing.exact_coverage(scenario)
+    from pymoo_wsn.metrics.demand import has_exact_coverage
+
+    return _on_demand(scenario, None) if has_exact_coverage(scenario) else None
+
+
+def surrogate_metric(scenario: Scenario) -> "Coverage | SoftCoverage | SoftDemand":
     """Coverage with a gradient, to descend on where the problem's own is counted on a raster."""
+    if scenario.demand is not None:
+        from pymoo_wsn.metrics.soft_demand import SoftDemand
+
+        metric = _on_demand(scenario, None)
+        return metric if metric.has_gradient else SoftDemand(metric)
     if exact := scenario.sensing.exact_coverage(scenario):
         return exact
     if not is_shaded(scenario):
@@ -50,6 +73,13 @@ def surrogate_metric(scenario: Scenario) -> Coverage | SoftCoverage:
     from pymoo_wsn.metrics.sight import SightCoverage
 
     return SightCoverage(scenario, scenario.sensing.covering_radii(scenario.radii))
+
+
+def covered_area(scenario: Scenario) -> float:
+    """The square metres of plain field that would weigh as much as what is to be covered."""
+    if scenario.demand is None:
+        return scenario.field.weighted_area
+    return effective_area(scenario.demand, scenario.typical_radius)
 
 
 def covered_cells(
@@ -63,6 +93,14 @@ def covered_cells(
     left, bottom = scenario.field.bounds[:2]
     extent = (left, left + metric.columns * spacing, bottom, bottom + metric.rows * spacing)
     return metric.covered(x), metric.unpack(metric.layers[0]), extent
+
+
+def _on_demand(
+    scenario: Scenario, grid: float | None, is_reference: bool = False
+) -> "DemandCoverage":
+    from pymoo_wsn.metrics.demand import demand_metric
+
+    return demand_metric(scenario, grid, is_reference)
 
 
 def _on_cells(scenario: Scenario, spacing: float) -> CellCoverage:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pymoo_wsn.kernels.area import area_rows, marginal_areas
-from pymoo_wsn.metrics.arrays import weighted_outline
+from pymoo_wsn.metrics.arrays import sensors_of, weighted_outline
 from pymoo_wsn.metrics.base import ROUNDING, Coverage
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
@@ -14,8 +14,9 @@ class ExactCoverage(Coverage):
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
-        self.outline = weighted_outline(scenario.field)
-        self.whole = scenario.field.weighted_area
+        self.sensors = sensors_of(scenario, scenario.surface.bounds)
+        self.outline = weighted_outline(scenario.surface)
+        self.whole = scenario.surface.weighted_area
         # Kernels answer infinity where this workspace is too small, and are asked again.
         self._chords = 4 * scenario.n_sensors + 2 * len(self.outline.edges)
 

@@ -26,7 +26,10 @@ class SightCoverage(Coverage):
         super().__init__(scenario)
         field, self._encoding = scenario.field, scenario.encoding
         self.sightlines = lines = Sightlines(scenario)
-        self.sensors, self.whole = sensors_of(scenario, lines.origin), field.weighted_area
+        self.sensors, self.whole = (
+            sensors_of(scenario, lines.origin),
+            scenario.surface.weighted_area,
+        )
         if radii is not None:
             self.sensors = self.sensors._replace(radii=np.array(radii))
         tolerance = _OPEN_BOUNDARY * self.whole / field.ground.diagonal

@@ -8,7 +8,7 @@ from pymoo_wsn.kernels.basics import Sensors
 from pymoo_wsn.kernels.columns import WEIGHT, X0, X1, Y0, Y1
 from pymoo_wsn.kernels.outline import Outline, build_outline
 from pymoo_wsn.kernels.squares import square_areas, square_gains
-from pymoo_wsn.metrics.arrays import weighted_outline
+from pymoo_wsn.metrics.arrays import sensors_of, weighted_outline
 from pymoo_wsn.metrics.base import Coverage
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
@@ -21,8 +21,9 @@ class SquareCoverage(Coverage):
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
-        self.outline = weighted_outline(scenario.field)
-        self.whole = scenario.field.weighted_area
+        self.sensors = sensors_of(scenario, scenario.surface.bounds)
+        self.outline = weighted_outline(scenario.surface)
+        self.whole = scenario.surface.weighted_area
         self._chords = 4 * scenario.n_sensors + 2 * len(self.outline.edges)
         # Map coordinates are a nanometre apart, so the best tiling they can express has seams.
         seam = 2 * np.spacing(np.abs(scenario.field.bounds).max())

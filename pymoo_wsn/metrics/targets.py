@@ -26,8 +26,11 @@ class Targets(checks.Immutable, ABC):
     Attributes:
         points: (t, 2) metres.
         weights: (t,) each one's share of the whole.
+        is_stepped: Whether coverage jumps as a rim passes them, so that a layout from the table
+            is worth scoring before a descent on a surrogate moves it.
     """
 
+    is_stepped = False
     points: Floats
     weights: Floats
 

@@ -44,6 +44,9 @@ class Sightlines(checks.Immutable):
         corners = np.concatenate([corners, scenario.mobile, allowed])
         low, high = np.reshape(ground.outline.bounds, (2, 2))
         farthest, margin = self.reaches.max(), 0.01 * ground.diagonal
+        if scenario.demand is not None:
+            corners = np.concatenate([corners, _demand_corners(scenario, corners, farthest)])
+            low, high = corners.min(axis=0), corners.max(axis=0)
         low = np.maximum(corners.min(axis=0), low - farthest) - margin
         high = np.minimum(corners.max(axis=0), high + farthest) + margin
         self.origin, window = (float(low[0]), float(low[1])), shapely.box(0, 0, *high - low)
@@ -54,6 +57,8 @@ class Sightlines(checks.Immutable):
         # Holes that are filled by walls would only cost time.
         whole = min(whole, whole | solid, key=shapely.get_num_coordinates)
         layers = [(whole, 1.0), *((self._local(s), w) for s, w in field.layers[1:])]
+        if scenario.surface is not field:
+            layers = [(self._local(shape), weight) for shape, weight in scenario.surface.layers]
         layers = [(affinity.translate(s, *self.precision * _SHIFT), w) for s, w in layers]
         edges = np.concatenate([edges_of(shape, (0, 0), weight) for shape, weight in layers])
         self.outline = build_outline(edges)
@@ -91,6 +96,17 @@ class Sightlines(checks.Immutable):
 
     def _local(self, geometry: shapely.Geometry) -> shapely.Geometry:
         return shapely.transform(geometry, lambda xy: xy - self.origin)
+
+
+def _demand_corners(scenario: Scenario, stands: Floats, farthest: float) -> Floats:
+    """Corners of a box round the demand. Points that are far from all `stands` may lie outside."""
+    demand = scenario.demand
+    assert demand is not None
+    stands = np.concatenate([stands, np.reshape(scenario.standing_area.bounds, (2, 2))])
+    within = stands.min(axis=0) - farthest, stands.max(axis=0) + farthest
+    near = np.reshape(demand.bounds, (2, 2)).clip(*within)
+    extended = demand.segments.shapes.reshape(-1, 2), np.reshape(scenario.surface.bounds, (2, 2))
+    return np.concatenate([stands, near, *extended])
 
 
 def _faces(solid: Shape, lines: shapely.Geometry, precision: float) -> Floats:

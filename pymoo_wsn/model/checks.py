@@ -15,6 +15,7 @@ Floats = NDArray[np.float64]
 MAX_SENSORS = 1_000_000
 MAX_VERTICES = 1_000_000
 MAX_METRES = 1e9
+MAX_AMOUNT = 1e30
 
 
 class Immutable:
@@ -95,6 +96,29 @@ def floats(name: str, value: Any) -> Floats:
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} is not an array of numbers ({error}); give numbers.") from None
     array.flags.writeable = False
+    return array
+
+
+def amounts(name: str, value: Any, count: int, owner: str) -> Floats:
+    """A read-only (count,) array of finite numbers, none below 0. One number stands for all."""
+    try:
+        array = floats(name, value)
+    except ValueError:
+        for row, entry in enumerate(() if np.isscalar(value) or not np.iterable(value) else value):
+            number(f"{name}[{row}]", entry)
+        raise
+    if array.ndim == 0:
+        return floats(name, np.full(count, number(name, array.item(), 0)))
+    if array.shape != (count,):
+        raise ValueError(
+            f"{name} has shape {array.shape}; give one number for each {owner}, of which there "
+            f"are {count:,}."
+        )
+    for row in np.flatnonzero(~((array >= 0) & (array <= MAX_AMOUNT))):
+        shown = "missing" if np.isnan(array[row]) else f"{array[row]:g}"
+        raise ValueError(
+            f"{name}[{row}] is {shown}; give a number from 0 to {MAX_AMOUNT:g}, or remove that row."
+        )
     return array
 
 

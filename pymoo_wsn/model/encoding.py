@@ -18,6 +18,9 @@ class Layout(NamedTuple):
     positions: Floats  # (n_sensors, 2) metres
     headings: Floats | None = None  # (n_sensors,) degrees clockwise from north, for sectors
 
+    def headings_of(self, sensors: NDArray[np.intp]) -> Floats | None:
+        return None if self.headings is None else self.headings[sensors]
+
 
 class Encoding(checks.Immutable):
     """A solution is ``[x1, y1, x2, y2, ..., h1, h2, ...]``.

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.demand import Areas, Demand
 from pymoo_wsn.model.encoding import Encoding
 from pymoo_wsn.model.field import Field
 from pymoo_wsn.model.profile import Profile
@@ -40,15 +41,17 @@ class Scenario(checks.FrozenArrays):
         max_move: The farthest that a mobile sensor may go, in metres.
         travel: "around" makes a move the shortest path within the field, round walls and holes.
             "straight" is for what flies. The default is "around" with walls, and else "straight".
+        demand: What is to be covered in place of the field, which then only says where sensors
+            may stand.
         allowed: Shapely polygons or lines, one or a list, where free sensors may stand in place of
             the field; they may lie outside it. Where one lies on a wall, as a roof does, sensors
             stand along that wall's faces.
         min_spacing: The least distance from a free sensor to any other sensor, in metres.
 
     Raises:
-        ValueError: If there is no sensor, there are fewer than `k`, the radii do not match their
-            number, a mobile sensor cannot reach the field, or an allowed place is not valid or
-            lies inside a wall.
+        ValueError: If the sensors are too few for `k`, the radii do not match their number, a
+            mobile sensor cannot reach the field, an allowed place is not valid or lies inside a
+            wall, or there are both demand and preferred areas.
 
     Example:
         >>> field = wsn.Field.rectangle(100, 50)
@@ -66,6 +69,7 @@ class Scenario(checks.FrozenArrays):
     radio: Radio | None
     max_move: float | None
     travel: str
+    demand: Demand | None
     allowed: Any
     min_spacing: float | None
 
@@ -80,6 +84,7 @@ class Scenario(checks.FrozenArrays):
         radio: Radio | None = None,
         max_move: float | None = None,
         travel: str | None = None,
+        demand: Demand | None = None,
         allowed: Any = None,
         min_spacing: float | None = None,
     ) -> None:
@@ -87,6 +92,7 @@ class Scenario(checks.FrozenArrays):
         _require("sensing", sensing, SensingModel, "Disc(10), say, or any other SensingModel")
         require_complete(sensing)
         _require("radio", radio, Radio | None, "Radio(sink=(x, y)) or None")
+        _require("demand", demand, Demand | None, "Demand(geometry, weights) or None")
         if travel is None:
             travel = "around" if field.walls else "straight"
         self._store(
@@ -99,6 +105,7 @@ class Scenario(checks.FrozenArrays):
             radio=radio,
             max_move=None if max_move is None else checks.positive("max_move", max_move),
             travel=checks.choice("travel", travel, TRAVELS),
+            demand=demand,
             allowed=allowed,
             min_spacing=None
             if min_spacing is None
@@ -109,6 +116,7 @@ class Scenario(checks.FrozenArrays):
         if allowed is not None:
             self._store(allowed=self.standing.allowed)
         self._check_counts()
+        self._check_demand()
         self._check_terrain()
         self._check_allowed()
         self._check_reach()
@@ -152,6 +160,11 @@ class Scenario(checks.FrozenArrays):
         """Those places as one shape. It has lines only if some places are `allowed`."""
         return self.standing.shape
 
+    @property
+    def surface(self) -> Field | Areas:
+        """The weighted polygons that are to be covered: the demand's, or else the field."""
+        return (self.demand and self.demand.areas) or self.field
+
     @cached_property
     def profile(self) -> Profile:
         """Each sensor's chance of detection by distance, where that is not just 0 or 1."""
@@ -177,19 +190,32 @@ class Scenario(checks.FrozenArrays):
         """
         return self.encoding.layout(x).positions
 
+    def require_sensors(self) -> None:
+        """Refuse a scenario that covers nothing unless sensors are added at sites."""
+        if self.n_sensors == 0:
+            raise ValueError("The scenario has no sensors; give stationary, mobile or new ones.")
+        if self.k > self.n_sensors:
+            raise ValueError(
+                f"k is {self.k}, but there are only {self.n_sensors} sensors; lower k or add "
+                "sensors."
+            )
+
+    def _check_demand(self) -> None:
+        if self.demand is not None and self.field.preferred:
+            raise ValueError(
+                "The scenario has both demand and preferred areas, but with demand the field "
+                "counts for nothing; give the preferred areas as polygons of the demand."
+            )
+
     def _check_counts(self) -> None:
         count = self.n_sensors
-        if count == 0:
-            raise ValueError("The scenario has no sensors; give stationary, mobile or new ones.")
         if count > checks.MAX_SENSORS:
             raise ValueError(
                 f"The scenario has {count:,} sensors, past the limit of {checks.MAX_SENSORS:,}; "
                 "split the site."
             )
-        if self.k > count:
-            raise ValueError(
-                f"k is {self.k}, but there are only {count} sensors; lower k or add sensors."
-            )
+        if self.n_free:
+            self.require_sensors()
         batteries = self.radio.initial_energy if self.radio else 0.0
         for name, values in [("radius", self.sensing.radius), ("initial_energy", batteries)]:
             if np.ndim(values) == 1 and np.size(values) != count:
@@ -205,6 +231,8 @@ class Scenario(checks.FrozenArrays):
         terrain.masts(self.n_sensors)
         terrain.require_under("stationary", self.stationary)
         terrain.require_under("mobile", self.mobile)
+        if self.demand is not None:
+            terrain.require_under("demand", np.reshape(self.demand.bounds, (2, 2)))
         if self.radio is not None and self.radio.sink is not None:
             terrain.require_under("sink", np.reshape(self.radio.sink, (-1, 2)))
 

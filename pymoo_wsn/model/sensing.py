@@ -106,6 +106,12 @@ class SensingModel(checks.FrozenArrays):
         twin.__post_init__()
         return twin
 
+    def posed(self, radii: Floats, headings: Floats | None) -> Self:
+        """The same model for other sensors, which have these radii and headings."""
+        twin = object.__new__(type(self))
+        twin._store(**vars(self) | ({} if headings is None else {"heading": headings}))
+        return twin.with_radius(radii)
+
     def band(self, radii: Floats) -> tuple[Floats, Floats]:
         """For each radius, the distance up to which the chance is constant, and the reach."""
         return np.zeros_like(radii), radii

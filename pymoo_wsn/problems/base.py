@@ -142,6 +142,22 @@ class SensorProblem(Problem):
         """(d,) whether the solution `x` covers each of the `demand_points` enough."""
         return np.zeros(0, bool)
 
+    def demand_covered(self, x: ArrayLike) -> Floats:
+        """How much of each item of the scenario's `demand` one solution covers.
+
+        Args:
+            x: One solution, such as a row of `res.X`.
+
+        Returns:
+            (n_items,) shares from 0 to 1, as ``measure(x, exact=True)`` counts them. It is empty
+            if the scenario has no demand.
+        """
+        return np.zeros(0)
+
+    def demand_reachable(self) -> Floats:
+        """(n_items,) for each item of the demand, a share of it that no solution can pass."""
+        return np.zeros(0)
+
     @cached_property
     def _mean_radius(self) -> float:
         return float(self.scenario.radii.mean())
@@ -165,6 +181,7 @@ def placement_of(scenario: Scenario) -> Placement:
 def require_free_sensors(scenario: Scenario) -> None:
     if not isinstance(scenario, Scenario):
         raise ValueError(f"scenario is a {type(scenario).__name__}; give a pymoo_wsn.Scenario.")
+    scenario.require_sensors()
     if scenario.encoding.n_var == 0:
         raise ValueError(
             "Every sensor is stationary, so there is nothing to optimise; give mobile or new ones."

@@ -2,14 +2,15 @@
 
 import copy
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from pymoo_wsn.metrics.obstacles import can_cut_off
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.demand_points import DemandPoints
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.problems.base import SensorProblem, require_free_sensors
 from pymoo_wsn.terms.base import Limit, Term
@@ -19,6 +20,8 @@ from pymoo_wsn.terms.own import Constraint, Objective, as_own, mend
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from pymoo_wsn.metrics.demand import DemandCoverage
 
 Function = Callable[[Floats], float]
 
@@ -115,6 +118,29 @@ class DeploymentProblem(SensorProblem):
 
     def coverage_bound(self, grid: float | None = None) -> float:
         return self.metrics.coverage_bound(grid)
+
+    @property
+    def demand_points(self) -> DemandPoints | None:  # type: ignore[override]
+        return None if self.scenario.demand is None else self._demand.drawn
+
+    def demand_met(self, x: Floats) -> NDArray[np.bool_]:
+        if self.scenario.demand is None:
+            return super().demand_met(x)
+        return self._demand.drawn_met(self.encoding.layout(x), np.arange(self.scenario.n_sensors))
+
+    def demand_covered(self, x: ArrayLike) -> Floats:
+        if self.scenario.demand is None:
+            return super().demand_covered(x)
+        return self._demand.item_shares(self.encoding.rows(x)[0])
+
+    def demand_reachable(self) -> Floats:
+        from pymoo_wsn.metrics.demand_bound import reachable_shares
+
+        return np.zeros(0) if self.scenario.demand is None else reachable_shares(self.scenario)
+
+    @property
+    def _demand(self) -> "DemandCoverage":
+        return cast("DemandCoverage", self.metrics.reference)
 
     def regridded(self, grid: float | None) -> Self:
         """The same problem with coverage counted on another raster."""

@@ -204,6 +204,11 @@ def _check(scenario: Scenario, n_events: int) -> None:
         raise ValueError(f"scenario is a {type(scenario).__name__}; give a Scenario.")
     if n_events == 0:
         raise ValueError("There are no events; give at least one (x, y).")
+    if scenario.demand is not None:
+        raise ValueError(
+            "Events take the place of the scenario's demand; leave one of them out, or cover the "
+            "demand with a DeploymentProblem."
+        )
     if not scenario.sensing.is_binary:
         raise ValueError("An event is detected or not; give Disc or Square sensing for events.")
     if scenario.sensing.is_directional or not scenario.field.ground.is_open:

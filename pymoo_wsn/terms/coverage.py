@@ -15,6 +15,7 @@ from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.terms.base import BuiltIn, Options, Smooth
 
 if TYPE_CHECKING:
+    from pymoo_wsn.metrics.soft_demand import SoftDemand
     from pymoo_wsn.metrics.targets import Targets
     from pymoo_wsn.metrics.walls import Sightlines
 
@@ -53,12 +54,12 @@ class CoverageTerm(BuiltIn):
         return self._surrogate.sightlines if self._surrogate.has_gradient else None
 
     @cached_property
-    def _surrogate(self) -> Coverage | SoftCoverage:
+    def _surrogate(self) -> "Coverage | SoftCoverage | SoftDemand":
         return self.metric if self.metric.has_gradient else surrogate_metric(self.scenario)
 
 
 class _SmoothCoverage(checks.Immutable, Smooth):
-    def __init__(self, metric: Coverage | SoftCoverage, is_exact: bool) -> None:
+    def __init__(self, metric: "Coverage | SoftCoverage | SoftDemand", is_exact: bool) -> None:
         self._metric, self.is_exact = metric, is_exact
 
     def sample(self, x: Floats, gradient: Floats) -> tuple[float, float]:

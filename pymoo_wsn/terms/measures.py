@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, cast
 from numpy.typing import ArrayLike
 
 from pymoo_wsn.metrics.base import Coverage
+from pymoo_wsn.metrics.coverage import exact_metric
 from pymoo_wsn.metrics.movement import Movement
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.model import checks
@@ -31,6 +32,7 @@ class Metrics(checks.Immutable):
     def __init__(
         self, scenario: Scenario, movement: str = "rms", grid: float | None = None
     ) -> None:
+        scenario.require_sensors()
         self.scenario, self._options = scenario, Options(movement, grid)
         self._terms: dict[str, Term] = {}
         self.coverage_term = cast(CoverageTerm, self.term(CoverageTerm.name))
@@ -75,8 +77,7 @@ class Metrics(checks.Immutable):
     @cached_property
     def coverage_is_exact(self) -> bool:
         """Whether ``measure(X, exact=True)`` needs no raster."""
-        scenario = self.scenario
-        return self.coverage.is_exact or scenario.sensing.exact_coverage(scenario) is not None
+        return self.coverage.is_exact or exact_metric(self.scenario) is not None
 
     def coverage_bound(self, grid: float | None = None) -> float:
         """A coverage that no layout can pass, under `grid` or else the options' own."""

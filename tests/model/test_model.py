@@ -39,7 +39,7 @@ BOW_TIE = shapely.Polygon([(0, 0), (1, 1), (1, 0), (0, 1)])
         (lambda: Radio((1, 2, 3)), "one point"),
         (lambda: Radio(None), "neither a sink nor a range"),
         (lambda: Radio((0, 0), range=0), "range is 0"),
-        (lambda: Scenario(FIELD, Disc(1)), "no sensors"),
+        (lambda: Scenario(FIELD, Disc(1)).require_sensors(), "no sensors"),
         (lambda: Scenario(FIELD, 1, new=1), "give Disc"),
         (lambda: Scenario(FIELD, Disc(1), mobile=[1, 2]), r"shape \(2,\)"),
         (lambda: Scenario(FIELD, Disc(1), mobile=[(1, 2), (math.nan, 0)]), r"mobile\[1\]"),

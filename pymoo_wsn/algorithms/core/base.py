@@ -49,6 +49,7 @@ class ArchiveAlgorithm(Algorithm):
 
     problem_type: ClassVar[type[SensorProblem]] = DeploymentProblem
     turns_sensors: ClassVar[bool] = False  # Whether it chooses headings as well as positions.
+    steers_by_area: ClassVar[bool] = False  # Whether its moves serve the field, and no demand.
     # Why `sampling` has no meaning here, and what to do instead; for the message that refuses it.
     no_warm_start: ClassVar[str | None] = None
     # How many layouts `_warm_layouts` accepts from the attribute `sampling`: none, one or any.
@@ -79,6 +80,11 @@ class ArchiveAlgorithm(Algorithm):
             raise ValueError(
                 f"{type(self).__name__} solves {self.problem_type.__name__}, not "
                 f"{type(problem).__name__}; {mend}."
+            )
+        if self.steers_by_area and problem.scenario.demand is not None:
+            raise ValueError(
+                f"{type(self).__name__} steers by the field's area and cannot cover a demand; use "
+                "'front-tracer' or 'nsga2', or leave the demand out."
             )
         if not self.turns_sensors:
             require_fixed_headings(type(self).__name__, problem)

@@ -83,6 +83,8 @@ class Descent:
         It gives up early where it cannot pass the merit `rival`.
         """
         landscape = self.landscape
+        if self.poses and self.poses.targets.is_stepped:
+            self.ledger.evaluate(self.allowed(x, goal)[None])
         prices_moves = landscape.movement is not None and goal.weights[landscape.movement]
         at = self.sample(self.allowed(x, goal))
         if landscape.sightlines:

@@ -18,6 +18,8 @@ _PER_TREE, _PER_PAIR, _PER_ROUTED = 20, 1 / 2000, 0.5  # the last once routing i
 _UNDER_A_FLOOR = 6  # times the work: routes that must keep a coverage have most local optima
 _PER_STAR, _PER_WALL, _STAR_CROWD = 1.5, 0.06, 16
 _IN_SHADOW = 2.8  # times the work: walls and headings make many local optima
+_PER_DEMAND, _PER_DEMAND_PART, _MOST_DEMAND_PARTS = 250, 0.1, 10_000  # More points are merged.
+_ON_DEMAND = 2.8  # times the work, of which the table of poses takes much
 _FEWEST = 1200  # evaluations. The opening takes about this many, at any size.
 _MOST_PER_SENSOR = 4000
 _ROUNDED_TO = 100
@@ -46,12 +48,16 @@ def default_evaluations(problem: DeploymentProblem) -> int:
         cost += n * (_PER_FOOTPRINT + _PER_OVERLAP * _neighbours(problem))
     elif problem.needs_coverage:
         cost += n * _PER_RASTER_FOOTPRINT
+    if problem.needs_coverage and scenario.demand is not None:
+        cost += _PER_DEMAND + _PER_DEMAND_PART * min(_demand_parts(scenario), _MOST_DEMAND_PARTS)
     routed = sum(term.builds_tree for term in problem.terms)
     trees = routed + sum(limit.term.builds_tree for limit in problem.limits)
     cost += trees * (_PER_TREE + n * min(n * _PER_PAIR, _PER_ROUTED))
     work = _WORK * (1 + min(n, _LARGE) / _LARGE)
     if shaded:
         work *= _IN_SHADOW
+    elif scenario.demand is not None:
+        work *= _ON_DEMAND
     if routed and problem.min_coverage:
         work *= _UNDER_A_FLOOR
     evaluations = max(_FEWEST, min(work / cost, _MOST_PER_SENSOR * ((problem.n_var + 1) // 2)))
@@ -61,6 +67,13 @@ def default_evaluations(problem: DeploymentProblem) -> int:
 def most_poses(problem: DeploymentProblem) -> int:
     """The size past which a table of poses adds little."""
     return int(np.clip(_POSES_PER_SENSOR * problem.scenario.n_free, *_POSES))
+
+
+def _demand_parts(scenario: Scenario) -> int:
+    """The points and the corners of the scenario's demand."""
+    assert scenario.demand is not None
+    shapes = scenario.demand.geometry
+    return len(shapes) if shapes.ndim == 2 else int(shapely.get_num_coordinates(shapes).sum())
 
 
 def _walls_in_reach(scenario: Scenario) -> float:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_wsn.algorithms.front_tracer.linearisation import Linearisation
+from pymoo_wsn.metrics.coverage import covered_area
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.problems.deployment import DeploymentProblem
 from pymoo_wsn.terms.base import Smooth, Term
@@ -48,7 +49,7 @@ class Landscape:
         """`most_calls` is what one estimate of a gradient may cost."""
         scenario = problem.scenario
         self.radius = scenario.typical_radius
-        self.pull = 2 * self.radius / scenario.field.weighted_area
+        self.pull = 2 * self.radius / covered_area(scenario)
         terms = list(dict.fromkeys((*problem.terms, *(limit.term for limit in problem.limits))))
         self.terms, self.forms = terms, [_form(problem, term, most_calls) for term in terms]
         self.bounds = [Bound(terms.index(limit.term), limit.level) for limit in problem.limits]

@@ -95,6 +95,7 @@ class DCC(WeightedAlgorithm):
     """
 
     max_warm_layouts = 1
+    steers_by_area = True
 
     def __init__(
         self,

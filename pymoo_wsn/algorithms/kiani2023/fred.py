@@ -66,6 +66,7 @@ class FRED(ArchiveAlgorithm):
     """
 
     max_warm_layouts = 1
+    steers_by_area = True
 
     def __init__(
         self,

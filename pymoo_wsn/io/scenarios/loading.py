@@ -126,6 +126,7 @@ def _site(settings: Settings) -> Site:
         max_move=settings.get("max_move"),
         travel=settings.get("travel"),
     )
+    scenario.require_sensors()
     # Streams of their own, so that more sensors do not move the events.
     events = layout.events(np.random.default_rng([seed, 1]))
     options = _options(settings, len(scenario.mobile), np.random.default_rng([seed, 2]))
