@@ -51,7 +51,7 @@ def table_2(table: pd.DataFrame, field: str) -> pd.DataFrame:
     """The rows of `field` with the paper's figures."""
     part = table[table["field"] == field].loc[:, "sensors":"full runs"]
     coverage, full = zip(
-        *(PUBLISHED[r.algorithm][r.sensors] for r in part.itertuples()), strict=True
+        *(PUBLISHED[r.algorithm.split(",")[0]][r.sensors] for r in part.itertuples()), strict=True
     )
     part.insert(2, "coverage %, paper", coverage)
     part.insert(6, "full runs, paper", full)
@@ -70,7 +70,7 @@ def coverage_by_cycle(source: str, algorithm: DCC, seed: int) -> list[float]:
 
 
 def curves() -> pd.DataFrame:
-    """Mean coverage, a row for each panel and mode and a column a cycle."""
+    """Mean coverage, with one row per panel and mode, and one column per cycle."""
     rows = {}
     for title, (source, cycles) in CURVES.items():
         for label, modes in (("I", "I"), ("I & D", "I+D")):
@@ -95,7 +95,9 @@ def draw(by_cycle: pd.DataFrame) -> Figure:
 def summarize(study: StudyResult) -> dict[str, str | bytes]:
     """The files of the summary."""
     table, by_cycle = means(study.runs), curves()
-    sizes = table["field"].isin(["small", "medium", "large"]) & (table["algorithm"] != "I & D")
+    sizes = table["field"].isin(["small", "medium", "large"]) & ~table["algorithm"].str.contains(
+        "&"
+    )
     tables = {
         "Table 2, with squares": table_2(table, "medium"),
         "Table 2, with discs": table_2(table, "discs"),
@@ -107,8 +109,8 @@ def summarize(study: StudyResult) -> dict[str, str | bytes]:
         "# Jiang, Chen and Yu 2008\n\n"
         f"Written by `python -m studies.dcc`. Means of {study.runs['seed'].nunique()} runs, each "
         "from its own random layout, but for the local optimum.\nCoverage, its standard deviation "
-        "and the runs that reach 100 % are on cells of 1 m.\nJudged coverage is exact for discs "
-        "and on a finer raster for squares.\nMoved is the mean distance from start to end, and "
+        "and the runs that reach 100 % are on cells of 1 m.\nJudged coverage is exact."
+        "\nMoved is the mean distance from start to end, and "
         "path the mean distance travelled over all cycles.\n"
     ) + sections(tables)
     return {"tables.md": text, "cycles.png": style.png(draw(by_cycle))}

@@ -72,7 +72,7 @@ def energies(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def tracks(study: StudyResult, runs: pd.DataFrame) -> pd.DataFrame:
-    """Joules spent so far: a row for each algorithm, layout and walk, and a column a time."""
+    """Joules spent so far: a row for each algorithm, layout and walk, and one column per time."""
     rows = {}
     wanted = (runs["problem"] == "dpsosa-k3") & runs["algorithm"].isin([*TRACKED, BASELINE])
     for run in runs[wanted & runs["compared"]].itertuples():

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -14,14 +15,17 @@ from pymoo_wsn.study.tables import markdown
 HERE = Path(__file__).parent
 
 
-def run(name: str, figures: bool = False) -> StudyResult:
-    """Raw runs go to results/<name>/, where they are reused; delete it after a change of code."""
+def run(name: str, figures: bool = False, study: Mapping[str, Any] | None = None) -> StudyResult:
+    """Runs `study`, by default <name>.toml.
+
+    Raw runs go to results/<name>/, where they are reused; delete it after a change of code.
+    """
 
     def show(done: int, total: int) -> None:
         print(f"\r{name}: {done}/{total} runs", end="\n" if done == total else "", file=sys.stderr)
 
     out = HERE.parent / "results" / name
-    result = run_study(HERE / f"{name}.toml", out, figures=figures, progress=show)
+    result = run_study(study or HERE / f"{name}.toml", out, figures=figures, progress=show)
     print(*result.notes, sep="\n")
     if result.runs["error"].ne("").any():
         sys.exit(f"Some runs failed, so the summary is unchanged; see {out / 'failures.txt'}.")
@@ -33,7 +37,11 @@ def refresh(
     name: str, summarize: Callable[[StudyResult], Mapping[str, str | bytes]], figures: bool = False
 ) -> None:
     """Runs <name>.toml, and writes the files that `summarize` returns to summary/<name>/."""
-    summary, files = HERE / "summary" / name, summarize(run(name, figures))
+    write_summary(name, summarize(run(name, figures)))
+
+
+def write_summary(name: str, files: Mapping[str, str | bytes]) -> None:
+    summary = HERE / "summary" / name
     write_together({summary / file: content for file, content in files.items()})
     print(f"The summary is in {summary}.")
 

@@ -32,8 +32,27 @@ def means(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def table_1(runs: pd.DataFrame) -> pd.DataFrame:
-    table = means(runs).drop(columns="problem").join(PUBLISHED, on="algorithm")
+    table = means(runs).drop(columns="problem")
+    table = table.join(PUBLISHED, on=table["algorithm"].str.split(",").str[0])
+    table = table.drop(columns="key_0", errors="ignore")
     return table[["algorithm", *PUBLISHED.columns, *table.columns[1:-2]]]
+
+
+def lead_of_vfpso(runs: pd.DataFrame) -> pd.DataFrame:
+    """VFPSO against PSO, layout by layout, under each reading of the random factors."""
+    percents = 100 * runs.pivot(index="seed", columns="algorithm", values="coverage")
+    rows = []
+    for draw, suffix in (("particle", ""), ("coordinate", ", draw per coordinate")):
+        lead = percents[f"VFPSO{suffix}"] - percents[f"PSO{suffix}"]
+        rows.append(
+            {
+                "one draw per": draw,
+                "mean lead, points": round(lead.mean(), 2),
+                "standard error": round(lead.sem(), 2),
+                "layouts won": f"{(lead > 0).sum()} of {len(lead)}",
+            }
+        )
+    return pd.DataFrame(rows)
 
 
 def by_size(runs: pd.DataFrame) -> pd.DataFrame:
@@ -55,7 +74,7 @@ def draw(runs: pd.DataFrame, sizes: pd.DataFrame) -> Figure:
         right.plot(sizes[name], "-o", color=colour, markersize=4, label=name)
     left.plot(PUBLISHED["coverage %, paper"].to_numpy(), "D", color=style.INK, label="paper's mean")
     left.set_xticks(range(len(names)), names)
-    left.set(title="Table 1: a dash a layout", ylabel="exact coverage, %", xlim=(-0.5, 3.5))
+    left.set(title="Table 1: one dash per layout", ylabel="exact coverage, %", xlim=(-0.5, 3.5))
     left.legend(loc="lower right")
     right.set(title="Network sizes", xlabel="mobile sensors")
     right.legend(frameon=False, loc="upper center", ncols=4, columnspacing=1)
@@ -68,14 +87,16 @@ def summarize(study: StudyResult) -> dict[str, str | bytes]:
     sizes, layouts = by_size(size_runs), size_runs["seed"].nunique()
     tables = {
         "Table 1, on discs": table_1(runs),
+        "The lead of VFPSO over PSO": lead_of_vfpso(runs),
         f"Network sizes (Fig. 7b), on discs: coverage %, {layouts} layouts": sizes.reset_index(),
         "Other models, rasters and mechanisms": means(run("vfcpso-variants").runs),
     }
     text = (
         "# Wang, Wang and Ma 2007\n\n"
-        "Written by `python -m studies.vfcpso`. Means over random layouts, a run each. Start is "
-        "what the\nstationary sensors cover. Coverage is exact for discs, and on a fine raster for "
-        'the probabilistic\nmodel; "as scored" is on the raster that the algorithm saw.\n'
+        "Written by `python -m studies.vfcpso`. Means over random layouts, with one run on each. "
+        "Start is what the\nstationary sensors cover. Coverage is exact for discs, and on a fine "
+        'raster for the probabilistic\nmodel; "as scored" is on the raster that the '
+        "algorithm saw.\n"
     ) + sections(tables)
     return {"tables.md": text, "coverage.png": style.png(draw(runs, sizes))}
 

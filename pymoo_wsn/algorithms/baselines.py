@@ -204,7 +204,7 @@ class MOEAD(Baseline, moead.ParallelMOEAD):
         gaps = np.linalg.norm(self.ref_dirs[:, None] - self.ref_dirs, axis=2)
         self.neighbors = gaps.argsort(axis=1, kind="stable")[:, : self.n_neighbors]
 
-    def _advance(self, infills: Population, **kwargs: Any) -> None:
+    def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
         if infills is not None:
             self.indices: Any = self.indices[: len(infills)]
             super()._advance(infills, **kwargs)

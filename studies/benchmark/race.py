@@ -1,6 +1,7 @@
 """FrontTracer against the baselines and the papers at equal wall time, on awkward problems."""
 
 import tempfile
+import tomllib
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,13 @@ import pandas as pd
 import shapely
 
 import pymoo_wsn as wsn
+from studies.refresh import HERE
 
 SECONDS, SEEDS = 1.0, 3
 BASELINES = ["nsga2", "nsga3", "moead", "sms-emoa", "spea2", "age-moea2"]
 PAPERS = ["vf", "vfpso", "vfcpso", "dpsosa", "bvfpso", "fred", "dcc", "ccea", "lloyd"]
 SWEPT = ["vfcpso", "bvfpso", "dpsosa"]
+TUNED = {"Seeded NSGA-II (2)": "seeded-nsga2", "Lloyd (2)": "tuned lloyd"}
 
 
 def cases() -> dict[str, dict[str, Any]]:
@@ -59,6 +62,7 @@ def study(names: list[str], seconds: float, seeds: int) -> dict[str, Any]:
         {"name": "weight-sweep", "label": f"swept {name}", "parameters": {"algorithm": name}}
         for name in SWEPT
     ]
+    rivals += tuned_rivals()
     for rival in rivals:
         rival["problems"] = [p["label"] for p in problems if _accepts(rival, p)]
     return {
@@ -69,6 +73,13 @@ def study(names: list[str], seconds: float, seeds: int) -> dict[str, Any]:
         "problems": problems,
         "algorithms": [{"name": "front-tracer"}, *(rival for rival in rivals if rival["problems"])],
     }
+
+
+def tuned_rivals() -> list[dict[str, Any]]:
+    """The comparison's strongest rivals, with the settings that `studies.tuning` found."""
+    comparison = tomllib.loads((HERE / "moea-comparison.toml").read_text(encoding="utf-8"))
+    tables = {table["label"]: table for table in comparison["algorithms"]}
+    return [tables[label] | {"label": ours} for label, ours in TUNED.items()]
 
 
 def _accepts(rival: dict[str, Any], problem: dict[str, Any]) -> bool:
@@ -90,7 +101,7 @@ def table() -> pd.DataFrame:
         volumes = of_case.pivot(index="seed", columns="algorithm", values="hypervolume")
         ours = volumes.pop("front-tracer")
         means = volumes.mean()
-        is_baseline = means.index.isin(BASELINES)
+        is_baseline = means.index.isin([*BASELINES, "seeded-nsga2"])
         baseline, paper = means[is_baseline].idxmax(), means[~is_baseline].idxmax()
         rows.append(
             {
