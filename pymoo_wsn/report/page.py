@@ -19,7 +19,7 @@ from pymoo_wsn.report import labels, style
 from pymoo_wsn.report.notes import all_notes
 from pymoo_wsn.report.page_data import page_data
 
-# Sensors times solutions; it keeps the page to about 10 MB, or 18 MB with a projection.
+# Sensors times solutions; it keeps the page to about 9 MB, or 18 MB with a projection.
 MAX_POSITIONS = 400_000
 _SCRIPTS = ("page-front.js", "page-sight.js", "page-coverage.js", "page-map.js", "page.js")
 _COLOURS = "INK MUTED RULE GRID BLUE ORANGE GREEN PURPLE ALARM GOLD COVERED UNCOVERED OBSTACLE WALL"
