@@ -25,10 +25,9 @@ def test_a_study_of_cameras_among_walls_runs_and_reopens(tmp_path):
     (tmp_path / "walls.wkt").write_text("\n".join(cells))
     (tmp_path / "study.toml").write_text(STUDY)
     arguments = ["study", str(tmp_path / "study.toml"), "--out", str(tmp_path / "out")]
-    outcome = CliRunner().invoke(app, [*arguments, "--workers", "1"], catch_exceptions=False)
+    outcome = CliRunner().invoke(app, [*arguments, "--jobs", "1"], catch_exceptions=False)
     assert outcome.exit_code == 0, outcome.output
     (tmp_path / "walls.wkt").unlink()
     fronts = wsn.load_study(tmp_path / "out").fronts
-    print(fronts.to_string())
     narrow, wide = fronts.groupby("problem")["coverage"].max()
     assert 0 < narrow < wide <= 3 * 12 / 720

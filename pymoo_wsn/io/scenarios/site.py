@@ -85,8 +85,13 @@ class Site:
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON values that refer to no file."""
         scenario, ground = self.scenario, self.scenario.field.ground
-        if ground.terrain is not None:
-            raise ValueError("A site with terrain cannot be stored; keep its `front` and `plan`.")
+        unstored = {name: getattr(scenario, name) for name in ("demand", "allowed", "min_spacing")}
+        for name, value in {**unstored, "terrain": ground.terrain}.items():
+            if value is not None:
+                raise ValueError(
+                    f"A result folder cannot hold a site with {name}; write the result's `front` "
+                    "and `plan` with their to_csv."
+                )
         # What the first release does not know is stored only where it is in use.
         later: dict[str, Any] = {}
         if ground.walls:
