@@ -26,6 +26,7 @@ from pymoo_wsn.kernels.jit import inner, kernel
 from pymoo_wsn.kernels.kd_tree import ROOT, build_kd_tree
 from pymoo_wsn.kernels.obstacles import Obstacles, squared_length
 from pymoo_wsn.kernels.routing import LANES
+from pymoo_wsn.kernels.trees import between
 
 NO_LINK = -1
 _NEVER = 1 << 62  # a rank that no search accepts
@@ -82,8 +83,7 @@ def _least_in_range(
                     if (
                         ranks.of_node[other] < least
                         and dx * dx + dy * dy <= search.limit
-                        and squared_length(walls, (x, y, nodes[X, other], nodes[Y, other]))
-                        <= search.limit
+                        and squared_length(walls, between(nodes, node, other)) <= search.limit
                     ):
                         found, least = other, ranks.of_node[other]
                     distances += 1

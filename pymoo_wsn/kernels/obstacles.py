@@ -1,10 +1,11 @@
-"""How long a radio hop is among walls. Every kernel that routes or links asks here.
+"""How long a radio hop is among walls and hills. Every kernel that routes or links asks here.
 
 Walls come as closed rings of faces, so a hop that passes through one crosses two faces. The faces
 sit, ring by ring, in the leaves of a binary tree of boxes.
 
 A wall that stops a hop makes it longer than the range, by the way round the wall. That shrinks to
-nothing as the hop nears a corner, and so tells an optimiser where to go.
+nothing as the hop nears a corner, and so tells an optimiser where to go. A hop whose
+ends cannot see each other over the terrain meets one wall more, with no way round it.
 
 Where a function takes None for `walls`, numba compiles it without them, at no cost.
 """
@@ -12,9 +13,10 @@ Where a function takes None for `walls`, numba compiles it without them, at no c
 import math
 from typing import NamedTuple
 
-from pymoo_wsn.kernels.basics import Floats
-from pymoo_wsn.kernels.columns import BOTTOM, LEFT, RIGHT, TOP, X0, X1, Y0, Y1
+from pymoo_wsn.kernels.basics import Floats, Ints
+from pymoo_wsn.kernels.columns import BOTTOM, LEFT, RIGHT, TOP, X0, X1, Y0, Y1, X, Y
 from pymoo_wsn.kernels.jit import inlined, inner, kernel
+from pymoo_wsn.kernels.viewshed import Relief, in_sight
 
 # These follow a face's ends: its ring's number, the metres along the ring to its start, the ring's
 # length, how many corners before it are out of the sensors' reach, and how many the ring has.
@@ -24,7 +26,8 @@ LEAF = 4  # faces
 _NO_FACE = -1
 _MOST_STRETCH = 1e30  # of a squared length, so that no cost overflows
 
-Ends = tuple[float, float, float, float]  # x and y of a hop's start, then of its end
+# The x and y of a hop's start, those of its end, and the numbers of the two nodes.
+Ends = tuple[float, float, float, float, float, float]
 # A squared length, half its gradient by the hop's start, and minus half that by the hop's end.
 Measured = tuple[float, float, float, float, float]
 
@@ -36,12 +39,14 @@ class Obstacles(NamedTuple):
     reach: float  # A stopped hop is longer than this,
     least: float  # by at least so many metres,
     sealed: float  # and by so many and its own length if there is no way round.
+    relief: Relief
+    masts: Floats  # for each node, its metres above the terrain; empty where there is none
 
 
 @inner
 def _next_face(walls: Obstacles, ends: Ends, first: int) -> int:
     """The first face from `first` on that the hop crosses."""
-    faces, boxes, (ax, ay, bx, by) = walls.faces, walls.boxes, ends
+    faces, boxes, (ax, ay, bx, by, _, _) = walls.faces, walls.boxes, ends
     if first >= len(faces):
         return _NO_FACE
     dx, dy, leaves = bx - ax, by - ay, len(boxes) // 2
@@ -74,7 +79,7 @@ def _next_face(walls: Obstacles, ends: Ends, first: int) -> int:
 def _crossing(faces: Floats, ends: Ends, face: int) -> tuple[float, float, float, float]:
     """The share of the hop at which it crosses `face`, the metres along the ring to there, and
     the sine and cosine of the angle between the two."""
-    ax, ay, bx, by = ends
+    ax, ay, bx, by, _, _ = ends
     dx, dy, px, py = bx - ax, by - ay, faces[face, X0] - ax, faces[face, Y0] - ay
     ex, ey = faces[face, X1] - faces[face, X0], faces[face, Y1] - faces[face, Y0]
     cross, side = dx * ey - dy * ex, math.sqrt(ex * ex + ey * ey)
@@ -105,10 +110,10 @@ def _way_round(faces: Floats, ends: Ends, entry: int, leave: int) -> tuple[float
 
 @inner
 def _stopped(walls: Obstacles, ends: Ends, face: int) -> Measured:
-    """`measure` for a hop that is stopped, first by `face`."""
+    """`measure` for a hop that is stopped, first by `face` or else by the terrain."""
     faces, dx, dy = walls.faces, ends[0] - ends[2], ends[1] - ends[3]
-    length = math.sqrt(dx * dx + dy * dy)
-    detour, by_start, by_end = 0.0, 0.0, 0.0
+    length = max(math.sqrt(dx * dx + dy * dy), 1e-300)
+    detour, by_start, by_end = math.inf if face == _NO_FACE else 0.0, 0.0, 0.0
     while face != _NO_FACE and detour < math.inf:
         ring, entry, leave, near, far, count = faces[face, RING], face, face, math.inf, -1.0, 0
         while face != _NO_FACE and faces[face, RING] == ring:
@@ -136,10 +141,22 @@ def _stopped(walls: Obstacles, ends: Ends, face: int) -> Measured:
 
 
 @inner
+def _is_hidden(walls: Obstacles, ends: Ends) -> bool:
+    if len(walls.masts) == 0:
+        return False
+    ax, ay, bx, by, start, end = ends
+    return not in_sight(
+        walls.relief, ax, ay, walls.masts[int(start)], bx, by, walls.masts[int(end)]
+    )
+
+
+@inner
 def _among_walls(walls: Obstacles, ends: Ends, graded: bool) -> Measured:
     dx, dy = ends[0] - ends[2], ends[1] - ends[3]
     face, crossed = _next_face(walls, ends, 0), 0
-    if face != _NO_FACE and walls.stretch == math.inf:
+    if walls.stretch < math.inf:
+        crossed = 2 * _is_hidden(walls, ends)
+    elif face != _NO_FACE or _is_hidden(walls, ends):
         return _stopped(walls, ends, face) if graded else (math.inf, 0.0, 0.0, 0.0, 0.0)
     while face != _NO_FACE:
         face, crossed = _next_face(walls, ends, face + 1), crossed + 1
@@ -165,8 +182,9 @@ def squared_length(walls: Obstacles | None, ends: Ends) -> float:
 
 
 @kernel
-def fill_lengths(walls: Obstacles, hops: Floats, out: Floats) -> None:
-    """The length of each of the (h, 4) `hops`; infinite where it is stopped."""
+def fill_lengths(walls: Obstacles, nodes: Floats, hops: Ints, out: Floats) -> None:
+    """The lengths of (h, 2) `hops` between (n, 2) `nodes`; infinite where one is stopped."""
     for i in range(len(hops)):
-        ends = (hops[i, X0], hops[i, Y0], hops[i, X1], hops[i, Y1])
+        a, b = hops[i, 0], hops[i, 1]
+        ends = (nodes[a, X], nodes[a, Y], nodes[b, X], nodes[b, Y], float(a), float(b))
         out[i] = math.sqrt(squared_length(walls, ends))

@@ -158,8 +158,9 @@ def walled_tree(hops: Hops, nodes: Floats, sinks: Floats, walls: Obstacles) -> F
         x, y = nodes[X, at], nodes[Y, at]
         for turn in range(stop - 1, tested[node]):
             slot = slots[hopeful] if turn < stop else turn
-            ends, paid = (x, y, settled[X, slot], settled[Y, slot]), settled[COST, slot]
-            offer = offer_among_walls(hops, walls, ends, hops.carry * paid, best[node])
+            ends = (x, y, settled[X, slot], settled[Y, slot], float(node), settled[NUMBER, slot])
+            paid = hops.carry * settled[COST, slot]
+            offer = offer_among_walls(hops, walls, ends, paid, best[node])
             if offer < best[node]:
                 best[node], parents[node] = offer, int(settled[NUMBER, slot])
             if best[node] <= hoped * _ROUNDING:

@@ -105,7 +105,7 @@ def _offer(
         return relax(hops, x, y, paid, number, nodes, first, stop)
     cheapest = first
     for i in range(first, stop):
-        ends = (nodes[X, i], nodes[Y, i], x, y)
+        ends = (nodes[X, i], nodes[Y, i], x, y, nodes[NUMBER, i], float(number))
         offer = offer_among_walls(hops, walls, ends, hops.carry * paid, nodes[COST, i])
         if offer < nodes[COST, i]:
             nodes[COST, i], nodes[PARENT, i] = offer, number

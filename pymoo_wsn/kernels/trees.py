@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats, Ints
-from pymoo_wsn.kernels.columns import COST, NUMBER, PARENT, X, Y
+from pymoo_wsn.kernels.columns import COST, NODE_ROWS, NUMBER, PARENT, X, Y
 from pymoo_wsn.kernels.jit import inlined, kernel
 from pymoo_wsn.kernels.obstacles import Ends, Measured, Obstacles, measure
 from pymoo_wsn.kernels.routing import Hops, hop_cost
@@ -26,13 +26,34 @@ def places(tree: Floats) -> Ints:
 
 
 @inlined
+def between(nodes: Floats, a: int, b: int) -> Ends:
+    """The hop from one column of a table of nodes to another."""
+    return nodes[X, a], nodes[Y, a], nodes[X, b], nodes[Y, b], nodes[NUMBER, a], nodes[NUMBER, b]
+
+
+@inlined
 def hop_of(tree: Floats, sinks: Floats, place_of: Ints, at: int) -> tuple[int, int, Ends]:
     """The sensor in column `at`, its next hop, and where the two stand."""
     node, parent, n = int(tree[NUMBER, at]), int(tree[PARENT, at]), tree.shape[1]
-    if parent >= n:
-        return node, parent, (tree[X, at], tree[Y, at], sinks[parent - n, X], sinks[parent - n, Y])
-    above = place_of[parent]
-    return node, parent, (tree[X, at], tree[Y, at], tree[X, above], tree[Y, above])
+    if parent < n:
+        return node, parent, between(tree, at, place_of[parent])
+    x, y = sinks[parent - n, X], sinks[parent - n, Y]
+    return node, parent, (tree[X, at], tree[Y, at], x, y, float(node), float(parent))
+
+
+@kernel
+def with_sinks(tree: Floats, sinks: Floats) -> tuple[Floats, Ints]:
+    """The tree with a column for each sink at its end, and the column of each sensor's parent."""
+    n, place_of = tree.shape[1], places(tree)
+    nodes, parents = np.zeros((NODE_ROWS, n + len(sinks))), np.empty(n, np.int64)
+    for at in range(n):
+        for row in range(NODE_ROWS):
+            nodes[row, at] = tree[row, at]
+        parent = int(tree[PARENT, at])
+        parents[at] = place_of[parent] if parent < n else parent
+    for at in range(n, n + len(sinks)):
+        nodes[X, at], nodes[Y, at], nodes[NUMBER, at] = sinks[at - n, X], sinks[at - n, Y], at
+    return nodes, parents
 
 
 @inlined
@@ -78,7 +99,7 @@ def hop_spending(hops: Hops, tree: Floats, sinks: Floats, walls: Obstacles | Non
     for at in range(n):
         node, parent, ends = hop_of(tree, sinks, place_of, at)
         loads[parent] += loads[node]
-        x, y, next_x, next_y = ends
+        x, y, next_x, next_y, _, _ = ends
         out[at, X], out[at, Y] = x - (x - next_x) / 2, y - (y - next_y) / 2
         out[at, SPENDING] = loads[node] * (hop_cost(hops, measure(walls, ends)[0]) - hops.base)
     return out

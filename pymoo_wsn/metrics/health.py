@@ -1,6 +1,6 @@
 """Whether the network holds together, and which sensors it depends on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import networkx as nx
 import numpy as np
@@ -10,9 +10,11 @@ from pymoo_wsn.kernels.columns import NUMBER, PARENT
 from pymoo_wsn.kernels.links import NO_LINK, essential_links
 from pymoo_wsn.kernels.obstacles import Obstacles
 from pymoo_wsn.metrics.network import Network, node_table, solution_or_start
-from pymoo_wsn.metrics.obstacles import can_cut_off
+from pymoo_wsn.metrics.obstacles import can_cut_off, obstacles_of, renumbered
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
+
+_PAST_ANY_RANGE = 1e10  # metres
 
 
 @dataclass(frozen=True)
@@ -57,24 +59,26 @@ def network_health(scenario: Scenario, x: ArrayLike) -> Health:
 def longest_needed_hop(scenario: Scenario, x: ArrayLike) -> float:
     """The shortest radio range, in metres, at which solution `x` is connected; inf if walls cut
     a sensor off at any range."""
-    assert scenario.radio is not None
-    if scenario.radio.sink is None:  # Such a radio must have a range.
-        radio = replace(scenario.radio, sink=tuple(scenario.positions(x)[0]), range=None)
-    else:
-        radio = replace(scenario.radio, range=None)
-    network = Network(replace(scenario, radio=radio))
+    network = Network(scenario)
+    network.walls = obstacles_of(scenario, network.origin, _PAST_ANY_RANGE)
     tree, _ = network.spanning_tree(solution_or_start(scenario, x))
-    return float(network.hop_lengths(*network.nodes(x)[tree[[NUMBER, PARENT]].astype(int)]).max())
+    nodes = network.nodes(x)
+    return float(network.hop_lengths(nodes, *tree[[NUMBER, PARENT]].astype(int) % len(nodes)).max())
 
 
 def _link_graph(points: Floats, reach: float, walls: Obstacles | None = None) -> nx.Graph:
     """At most two links per node, which stay as connected as all links when any one node fails."""
-    order = np.lexsort(points.T)
+    spots = (
+        np.column_stack([points, walls.masts[: len(points)]])
+        if walls and len(walls.masts)
+        else points
+    )
+    order = np.lexsort(spots.T)
     # Two nodes on one spot back each other up, so the search can leave out any more there.
-    repeats = 2 + np.flatnonzero((points[order[2:]] == points[order[:-2]]).all(axis=1))
+    repeats = 2 + np.flatnonzero((spots[order[2:]] == spots[order[:-2]]).all(axis=1))
     searched = np.delete(order, repeats)
     nodes = node_table(points[searched], np.zeros(2))
-    parents, earliest, _ = essential_links(nodes, reach, walls)
+    parents, earliest, _ = essential_links(nodes, reach, renumbered(walls, searched))
     linked = parents != NO_LINK
     graph = nx.empty_graph(len(points))
     for first, second in [

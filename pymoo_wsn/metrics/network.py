@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from pymoo_wsn.kernels import columns, routing, trees
 from pymoo_wsn.kernels.basics import Ints, Sensors
 from pymoo_wsn.kernels.columns import COST, NUMBER, PARENT
-from pymoo_wsn.kernels.obstacles import Obstacles, fill_lengths
+from pymoo_wsn.kernels.obstacles import Obstacles
 from pymoo_wsn.kernels.sparse_routing import sparse_tree
 from pymoo_wsn.kernels.threads import map_rows
 from pymoo_wsn.metrics.arrays import rows_of, sensors_of
-from pymoo_wsn.metrics.obstacles import can_cut_off, obstacles_of
+from pymoo_wsn.metrics.obstacles import can_cut_off, hop_lengths, obstacles_of
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
@@ -117,15 +117,10 @@ class Network(checks.Immutable):
         """(n_sensors + sinks, 2) where the sensors stand, and then the sinks."""
         return np.concatenate([self.scenario.positions(x), self.radio.sinks])
 
-    def hop_lengths(self, starts: ArrayLike, ends: ArrayLike) -> Floats:
-        """The metres that hops between (..., 2) points count for; inf where one is stopped."""
-        starts, ends = np.broadcast_arrays(starts, ends)
-        if self.walls is None:
-            return np.hypot(*(starts - ends).T).T
-        hops = np.concatenate([starts - self.origin, ends - self.origin], axis=-1)
-        lengths = np.empty(starts.shape[:-1])
-        fill_lengths(self.walls, np.ascontiguousarray(hops.reshape(-1, 4)), lengths.reshape(-1))
-        return lengths
+    def hop_lengths(self, nodes: Floats, starts: ArrayLike, ends: ArrayLike) -> Floats:
+        """(h,) metres that hops between numbered `nodes` count for; inf where one is stopped."""
+        local = nodes if self.walls is None else nodes - self.origin
+        return hop_lengths(self.walls, local, starts, ends)
 
     def spanning_tree(self, x: Floats) -> tuple[Floats, Floats]:
         """The shortest tree that joins every sensor to a sink, as kernels take it, and its roots.
@@ -142,17 +137,38 @@ class Network(checks.Immutable):
             roots = nodes[_XY, :1].T.copy()
         return settled(SPANNING, nodes, roots, self.walls), roots
 
-    def gap(self, X: ArrayLike) -> Floats:
-        """(n,) metres by which the shortest spanning tree's hops pass the range; 0 if connected."""
-        return map_rows(self._gaps, rows_of(X, self.scenario), self.scenario.n_sensors)
+    def gap(self, X: ArrayLike, degree: int = 1) -> Floats:
+        """(n,) metres by which the shortest spanning tree's hops pass the range; 0 if connected.
 
-    def gap_with_penalty(self, x: Floats, slack: float) -> tuple[float, float, Floats]:
+        With `degree` 2 it adds, for each sensor, the same for the hops that mend its failure.
+        """
+
+        def gaps(rows: Floats) -> Floats:
+            return np.array([self.gap_with_penalty(x, 0.0, degree)[0] for x in rows])
+
+        return map_rows(gaps, rows_of(X, self.scenario), self.scenario.n_sensors)
+
+    def gap_with_penalty(
+        self, x: Floats, slack: float, degree: int = 1
+    ) -> tuple[float, float, Floats]:
         """One solution's gap, and its squared excess over ``range - slack`` with gradient."""
         tree, roots = self.spanning_tree(x)
         gap, squared, gradient = trees.overstretch(tree, roots, self.walls, self.reach, slack)
+        if degree > 1:
+            _, failures, excess, slopes = self._spare_hops(tree, roots, slack)
+            gap += failures @ np.maximum(excess, 0)
+            squared, gradient = squared + failures @ (excess + slack) ** 2, gradient + slopes
         if not len(self.sinks):
             gradient[0] += gradient[-1]  # The root moves with that sensor.
         return gap, squared, gradient[self.free].ravel()
+
+    def missing_hops(self, x: Floats, degree: int = 1) -> Ints:
+        """(h, 2) the nodes at the ends of the hops that make up the gap."""
+        tree, roots = self.spanning_tree(x)
+        hops, nodes = tree[[NUMBER, PARENT]].T.astype(np.int64), self.nodes(x)
+        hops %= len(nodes)  # Without a sink, the root is the first sensor.
+        hops = hops[self.hop_lengths(nodes, *hops.T) > self.reach]
+        return np.vstack([hops, self._spare_hops(tree, roots, 0.0)[0]]) if degree > 1 else hops
 
     def require_sink(self) -> None:
         if self.radio.sink is None:
@@ -163,8 +179,15 @@ class Network(checks.Immutable):
             return routing.dense_totals(self.hops, self.sensors, self.sinks, rows)
         return np.array([self.routes(x)[COST].sum() for x in rows])
 
-    def _gaps(self, rows: Floats) -> Floats:
-        return np.array([self.gap_with_penalty(x, 0.0)[0] for x in rows])
+    def _spare_hops(
+        self, tree: Floats, roots: Floats, slack: float
+    ) -> tuple[Ints, Floats, Floats, Floats]:
+        """Their ends, the failures that each mends, their excess over the range, and a gradient."""
+        from pymoo_wsn.kernels.redundancy import FAILURES, LENGTH, spare_hops
+
+        hops, slopes = spare_hops(tree, roots, len(self.sinks) > 0, self.walls, self.reach, slack)
+        ends = hops[:, :FAILURES].astype(np.int64)
+        return ends, hops[:, FAILURES], hops[:, LENGTH] - self.reach, slopes
 
 
 def routing_graph(scenario: Scenario, x: ArrayLike | None = None) -> "nx.DiGraph":
@@ -201,7 +224,7 @@ def routing_graph(scenario: Scenario, x: ArrayLike | None = None) -> "nx.DiGraph
     for name, pos in zip(names, places.tolist(), strict=True):
         graph.add_node(name, pos=tuple(pos))
     routed = np.flatnonzero(np.isfinite(costs))
-    counted = network.hop_lengths(places[routed], places[parents[routed]])
+    counted = network.hop_lengths(places, routed, parents[routed])
     for sensor, among_walls in zip(routed.tolist(), counted.tolist(), strict=True):
         length = math.dist(places[sensor], places[parents[sensor]])
         cost = network.radio.hop_cost(length if network.walls is None else among_walls)

@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
-from pymoo_wsn.kernels.obstacles import LEAF, Obstacles
+from pymoo_wsn.kernels.obstacles import LEAF, Obstacles, fill_lengths
+from pymoo_wsn.metrics.relief import relief_of
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
 
@@ -23,7 +25,7 @@ def is_obstructed(scenario: Scenario) -> bool:
 
 
 def can_cut_off(scenario: Scenario) -> bool:
-    """Whether some hops are impossible: the radio has a range, or walls stop it."""
+    """Whether some hops are impossible: the radio has a range, or the ground stops it."""
     radio = scenario.radio
     if radio is None:
         return False
@@ -47,7 +49,31 @@ def obstacles_of(scenario: Scenario, origin: Floats, reach: float) -> Obstacles 
         skins, stretch = shapely.union_all(skins), math.inf
     faces = _faces(shapely.get_rings(shapely.get_parts(skins)), outline.convex_hull)
     boxes = _boxes(faces, ground.clearance)
-    return Obstacles(faces, boxes, stretch, reach, ground.clearance, ground.diagonal)
+    relief, masts = relief_of(ground.terrain), np.empty(0)
+    relief = relief._replace(west=relief.west - origin[0], north=relief.north - origin[1])
+    if ground.terrain is not None:
+        masts = ground.terrain.masts(scenario.n_sensors)
+        # Without a sink, the root of a tree is a mark on the first sensor.
+        masts = np.append(masts, [ground.terrain.sink_mast] * len(radio.sinks) or masts[0])
+    lengths = (reach, ground.clearance, ground.diagonal)
+    return Obstacles(faces, boxes, stretch, *lengths, relief, masts)
+
+
+def renumbered(walls: Obstacles | None, numbers: ArrayLike) -> Obstacles | None:
+    """`walls` for other nodes, whose masts are those of the nodes with these `numbers`."""
+    return walls._replace(masts=walls.masts[numbers]) if walls and len(walls.masts) else walls
+
+
+def hop_lengths(
+    walls: Obstacles | None, nodes: Floats, starts: ArrayLike, ends: ArrayLike
+) -> Floats:
+    """(h,) metres that the hops between numbered `nodes` count for; inf where one is stopped."""
+    hops = np.column_stack(np.broadcast_arrays(starts, ends)).astype(np.int64, order="C")
+    if walls is None:
+        return np.hypot(*(nodes[hops[:, 0]] - nodes[hops[:, 1]]).T)
+    lengths = np.empty(len(hops))
+    fill_lengths(walls, np.ascontiguousarray(nodes), hops, lengths)
+    return lengths
 
 
 def _faces(rings: np.ndarray, hull: shapely.Geometry) -> Floats:

@@ -60,6 +60,11 @@ def _misses(site: Site, problem: SensorProblem, x: Floats, bound: float | None) 
             f"--connected is not met: the nearest layout leaves {len(isolated)} of "
             f"{problem.scenario.n_sensors} sensors isolated, and {_range_needed(problem, x)}."
         )
+    elif problem.connected == 2 and (weak := network_health(problem.scenario, x).cut_nodes):
+        lines.append(
+            f"The nearest layout does not survive every failure: {len(weak)} of its "
+            f"{problem.scenario.n_sensors} sensors would each cut others off."
+        )
     own = [constraint.name for constraint in own_terms.entries(site.options, "constraints")]
     for limit in problem.limits:
         if limit.name in own and (excess := limit.term.values(x[None])[0]) > 0:
@@ -91,7 +96,7 @@ def _cause(
         eased = replace(site, scenario=free).problem(
             objectives=["coverage"],
             min_coverage=None,
-            connected=problem.connected and "--connected" not in lifted,
+            connected="--connected" not in lifted and problem.connected,
             constraints=[own[name] for name in own if name not in lifted],
         )
         found = probe.run(eased, control, "Finding which limit binds")

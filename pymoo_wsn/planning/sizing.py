@@ -157,7 +157,9 @@ def _try(site: Site, count: int, search: Search, control: Control) -> Trial:
         X, feasible = found.X, found.feasible
     else:
         X = np.empty((1, 0))
-        feasible = not (options.get("connected") and Network(scenario).gap(X)[0] > 0)
+        feasible = (
+            not (degree := options.get("connected")) or not Network(scenario).gap(X, degree)[0]
+        )
         for constraint in own_terms.entries(options, "constraints"):
             feasible = feasible and constraint._bound_to(scenario).value(X[0]) <= 0
     coverages = measure(scenario, X, grid=options.get("grid"))["coverage"]

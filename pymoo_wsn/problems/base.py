@@ -43,7 +43,7 @@ class SensorProblem(Problem):
     quantities: dict[str, Quantity]
     movement: str = "total"
     limits: tuple[Limit, ...] = ()
-    connected: bool | None = None
+    connected: bool | int | None = None
     demand_points: DemandPoints | None = None
 
     def __init__(

@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING, Any, Self, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pymoo_wsn.metrics.obstacles import can_cut_off
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.demand_points import DemandPoints
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.problems.base import SensorProblem, require_free_sensors
 from pymoo_wsn.terms.base import Limit, Term
-from pymoo_wsn.terms.connectivity import ConnectivityTerm
+from pymoo_wsn.terms.connectivity import ConnectivityTerm, checked_connected
 from pymoo_wsn.terms.measures import Metrics, table_of
 from pymoo_wsn.terms.own import Constraint, Objective, as_own, mend
 
@@ -38,13 +37,13 @@ class DeploymentProblem(SensorProblem):
 
     Args:
         scenario: The field and its sensors, of which at least one can be moved or aimed.
-        objectives: Any of "coverage", "movement", "energy" and your own `Objective`s. The default
-            is each built-in one that the scenario supports. `F` holds ``1 - coverage``, and the
-            others divided by their `scales`.
+        objectives: Any of "coverage", "movement", "energy", "lifetime" and your own `Objective`s.
+            The default is each of the first three that the scenario supports. `F` holds
+            ``1 - coverage``, and the others divided by their `scales`, negated if maximised.
         movement: How distances are combined: "rms", "mean", "total" or "max".
         min_coverage: The least coverage, 0 to 1, of a feasible solution.
-        connected: Whether all sensors, and the sink, must reach one another within the radio's
-            range.
+        connected: Whether every sensor must reach a sink, or without one the other sensors,
+            within the radio's range. With 2, it must still do so after any one other has failed.
         grid: Count coverage on cell centres this many metres apart. Without it, discs and
             squares are exact.
         constraints: Your own `Constraint`s. Their columns of `G` follow the built-in ones.
@@ -66,21 +65,15 @@ class DeploymentProblem(SensorProblem):
         objectives: Sequence[str | Objective | Function] | str | Objective | Function | None = None,
         movement: str = "rms",
         min_coverage: float | None = None,
-        connected: bool = False,
+        connected: bool | int = False,
         grid: float | None = None,
         constraints: Sequence[Constraint | Function] | Constraint | Function | None = None,
     ) -> None:
         require_free_sensors(scenario)
         if min_coverage is not None:
             min_coverage = checks.number("min_coverage", min_coverage, 0, 1)
-        if not isinstance(connected, bool | np.bool_):
-            raise ValueError(f"connected is {connected!r}; give True or False.")
-        if connected and not can_cut_off(scenario):
-            raise ValueError(
-                "connected needs a radio range; give Radio(sink, range=METRES) (--radio-range)."
-            )
         self.scenario, self.movement = scenario, movement
-        self.min_coverage, self.connected = min_coverage, bool(connected)
+        self.min_coverage, self.connected = min_coverage, checked_connected(connected, scenario)
         self._wanted = None if objectives is None else _objectives(objectives)
         self._own_constraints = _constraints(constraints)
         for own in self._own_constraints if scenario.min_spacing else ():
@@ -194,7 +187,7 @@ class DeploymentProblem(SensorProblem):
         if self.min_coverage is not None:
             limits.append(Limit("min_coverage", metrics.coverage_term, self.min_coverage))
         if self.connected:
-            limits.append(Limit("connected", ConnectivityTerm(metrics.network)))
+            limits.append(Limit("connected", ConnectivityTerm(metrics.network, self.connected)))
         if scenario.min_spacing is not None:
             from pymoo_wsn.terms.spacing import SpacingTerm
 

@@ -46,6 +46,11 @@ class Smooth(ABC):
         """(h, 2) places where one more sensor would help, and (h,) by about how much."""
         raise NotImplementedError
 
+    def shortcuts(self, x: Floats) -> Floats:
+        """(m, n_var) layouts made from `x` that do better in this term, where a descent would
+        stall on the way."""
+        return np.empty((0, len(x)))
+
 
 class Term(checks.Immutable, ABC):
     """A figure for each layout. Its cost, which is minimised, is the column of `F`.

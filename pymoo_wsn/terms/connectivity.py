@@ -1,40 +1,78 @@
 """The constraint "connected"."""
 
+from typing import Any
+
+import numpy as np
+
 from pymoo_wsn.metrics.network import Network
+from pymoo_wsn.metrics.obstacles import can_cut_off
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.quantity import Quantity
+from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.terms.base import Smooth, Term
 
 _SLACK = 0.02  # of the range: hops are pulled this much shorter than they need be
+_ASIDE = (0, 0, -0.3, 0.3, -1, 1)  # of a missing hop's length, from its middle
+
+
+def checked_connected(connected: Any, scenario: Scenario) -> bool | int:
+    """A problem's argument `connected` as False, True or 2."""
+    if not isinstance(connected, int | np.integer | np.bool_) or connected not in (0, 1, 2):
+        raise ValueError(
+            f"connected is {connected!r}; give True or False, or 2 for a network that survives "
+            "the failure of any one sensor."
+        )
+    if connected and not can_cut_off(scenario):
+        raise ValueError(
+            f"connected{'=2' if connected == 2 else ''} needs a radio range; give "
+            "Radio(sink, range=METRES) (--radio-range)."
+        )
+    return 2 if connected == 2 else bool(connected)
 
 
 class ConnectivityTerm(Term):
-    """The metres by which the hops of the shortest spanning tree pass the radio's range."""
+    """The metres by which the hops of the shortest spanning tree pass the radio's range. With
+    `degree` 2, the hops that mend each sensor's failure count too."""
 
     name = "connected"
     quantity = Quantity("Excess over the radio range", "m")
     builds_tree = True
 
-    def __init__(self, network: Network) -> None:
-        self.network = network
+    def __init__(self, network: Network, degree: int = 1) -> None:
+        self.network, self.degree = network, int(degree)
         # Where only walls cut sensors off, the reach is far more than any real hop.
         self.scale = network.reach if network.radio.range else 2 * network.scenario.typical_radius
 
     def values(self, rows: Floats, exact: bool = False) -> Floats:
-        return self.network.gap(rows)
+        return self.network.gap(rows, self.degree)
 
     def smooth(self) -> Smooth:
-        return _Springs(self.network, self.scale)
+        # A pull alone mends a plain gap, but leads no sensor to a corner or to a second path.
+        is_plain = self.degree == 1 and self.network.walls is None
+        return _Springs(self) if is_plain else _SpringsAndRelays(self)
 
 
 class _Springs(checks.Immutable, Smooth):
     slack: float
 
-    def __init__(self, network: Network, scale: float) -> None:
-        self._network, self._scale, self.slack = network, scale, _SLACK * scale
+    def __init__(self, term: ConnectivityTerm) -> None:
+        self._term, self.slack = term, _SLACK * term.scale
 
     def sample(self, x: Floats, gradient: Floats) -> tuple[float, float]:
-        gap, squared, slopes = self._network.gap_with_penalty(x, self.slack)
+        term = self._term
+        gap, squared, slopes = term.network.gap_with_penalty(x, self.slack, term.degree)
         gradient[: len(slopes)] = slopes
-        return squared, gap / self._scale
+        return squared, gap / term.scale
+
+
+class _SpringsAndRelays(_Springs):
+    has_hot_spots = True
+
+    def hot_spots(self, x: Floats) -> tuple[Floats, Floats]:
+        """Places on and beside the hops that are missing; none if the constraint holds."""
+        network = self._term.network
+        starts, ends = network.nodes(x)[network.missing_hops(x, self._term.degree).T]
+        aside = (ends - starts)[:, ::-1] * (1, -1)
+        spots = np.concatenate([(starts + ends) / 2 + share * aside for share in _ASIDE])
+        return spots, np.ones(len(spots))

@@ -6,7 +6,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from studies.benchmark import kernels, large_study, own_terms, quality, race, scale, waiting, walls
+from studies.benchmark import (
+    kernels,
+    large_study,
+    network,
+    own_terms,
+    quality,
+    race,
+    scale,
+    waiting,
+    walls,
+)
 
 PAGE = Path(__file__).parents[2] / "docs" / "performance.md"
 TABLES = {
@@ -19,6 +29,8 @@ TABLES = {
     "own-objective": own_terms.table,
     "sight": walls.evaluation_table,
     "walls": walls.quality_table,
+    "lifetime-cost": network.evaluation_table,
+    "lifetime": network.quality_table,
     "race": race.table,
     "papers": waiting.paper_table,
     "start-up": waiting.start_up_table,

@@ -1,14 +1,14 @@
 import math
+from dataclasses import replace
 
 import naive
 import networkx as nx
 import numpy as np
 import pytest
-import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pymoo.optimize import minimize
-from scipy.sparse import csgraph
+from radio_twins import costs_by_scipy, graph_by_shapely, site
 from shapely import LineString, box
 
 import pymoo_wsn as wsn
@@ -18,54 +18,6 @@ from pymoo_wsn.metrics.network import Network
 
 seeded = settings(derandomize=True, deadline=None, max_examples=25)
 LOSSES, RANGES = st.sampled_from([math.inf, 4.0]), st.sampled_from([None, 35])
-SINKS = [(1.5, 2.5), (97.5, 51.5), (40.5, 98.5)]
-
-
-def site(seed, count=18, offset=0.0, sinks=1, **radio):
-    """Walls on a lattice, so that many touch and overlap, and mobile sensors between them."""
-    rng = np.random.default_rng(seed)
-    corners = 10.0 * rng.integers(1, 9, (9, 2)) + offset
-    walls = [box(*c, *c + 10) for c in corners[:3]]
-    walls += [LineString([c, c + 10 * rng.permutation([0, 2])]) for c in corners[3:7]]
-    walls += [LineString(c + np.array([(0, 0), (10, 10), (0, 15)])) for c in corners[7:]]
-    points = rng.uniform(0, 100, (3 * count, 2)) + offset
-    points = points[~shapely.dwithin(shapely.points(points), shapely.union_all(walls), 0.05)]
-    field = wsn.Field(box(offset, offset, offset + 100, offset + 100), walls=walls)
-    sink = np.array(SINKS[:sinks]) + offset if sinks else None
-    return wsn.Scenario(field, wsn.Disc(9), mobile=points[:count], radio=wsn.Radio(sink, **radio))
-
-
-def lengths_by_shapely(scenario, x):
-    radio = scenario.radio
-    nodes = np.vstack([scenario.positions(x), radio.sinks])
-    first, second = np.triu_indices(len(nodes), 1)
-    hops = shapely.linestrings(np.stack([nodes[first], nodes[second]], axis=1))
-    met = np.zeros(len(hops))
-    for wall in scenario.field.ground.walls:
-        hit = shapely.intersects(hops, wall)
-        met[hit] += shapely.get_num_geometries(shapely.intersection(hops[hit], wall))
-    loss = np.where(met > 0, radio.wall_loss, 0) * met
-    lengths = np.zeros((len(nodes), len(nodes)))
-    lengths[first, second] = shapely.length(hops) * 10 ** (loss / (10 * radio.exponent))
-    return lengths + lengths.T
-
-
-def links_by_shapely(scenario, x):
-    lengths = lengths_by_shapely(scenario, x)
-    return np.where(lengths <= (scenario.radio.range or 1e9), lengths, np.inf)
-
-
-def costs_by_scipy(scenario, x):
-    costs = scenario.radio.hop_cost(links_by_shapely(scenario, x))
-    graph, n = csgraph.csgraph_from_dense(costs, null_value=np.inf), scenario.n_sensors
-    return csgraph.dijkstra(graph, indices=range(n, len(costs)), min_only=True)[:n]
-
-
-def graph_by_shapely(scenario, x):
-    """All links, with the sinks as one node."""
-    n = scenario.n_sensors
-    links = np.minimum(np.argwhere(np.isfinite(links_by_shapely(scenario, x))), n)
-    return nx.Graph(links.tolist())
 
 
 @seeded
@@ -192,3 +144,32 @@ def test_dcc_hears_no_neighbour_behind_a_wall(loss, heard, monkeypatch):
     monkeypatch.setattr(wsn.DCC, "_target", spy)
     minimize(wsn.DeploymentProblem(scenario), wsn.DCC(), ("n_gen", 2), seed=1)
     assert told == [heard, heard]
+
+
+@pytest.mark.parametrize("loss, reach", [(math.inf, None), (math.inf, 30), (6, 40)])
+@pytest.mark.parametrize("walled", [True, False])
+def test_a_hill_between_two_masts_counts_one_wall(loss, reach, walled):
+    flat, rng = site(5, 25, 4e5, 3, walled, range=reach, wall_loss=loss), np.random.default_rng(0)
+    heights, masts = rng.uniform(0, 12, (7, 7)), rng.uniform(0.5, 5, 25)
+    terrain = wsn.Terrain(heights, flat.field.bounds, masts, sink_height=3)
+    ground = flat.field.ground
+    field = wsn.Field(ground.outline, walls=ground.walls, terrain=terrain)
+    scenario = replace(flat, field=field)
+    x = scenario.mobile.ravel()
+    expected = costs_by_scipy(scenario, x)
+    assert (expected > costs_by_scipy(flat, x)).any()
+    np.testing.assert_allclose(Network(scenario).paths(x)[0], expected, rtol=1e-9)
+    assert wsn.network_health(scenario, x).isolated == tuple(np.flatnonzero(np.isinf(expected)))
+    assert cut_off(scenario, x)[0] == np.isinf(expected).any()
+
+
+def test_a_tall_mast_or_a_relay_on_the_ridge_clears_it():
+    def valley(**masts):
+        ridge = wsn.Terrain([[0, 0, 30, 0, 0]], (0, 0, 500, 100), **masts)
+        field = wsn.Field.rectangle(500, 100, terrain=ridge)
+        return wsn.Scenario(field, wsn.Disc(5), [(450, 50)], radio=wsn.Radio((50, 50)))
+
+    assert wsn.network_health(valley(sink_height=57), []).isolated == (0,)
+    assert wsn.network_health(valley(sink_height=59), []).isolated == ()
+    ((x, _),) = wsn.fewest_relays(valley())
+    assert x == pytest.approx(250, abs=15)

@@ -57,6 +57,9 @@ class Opening:
             self.x = self.first if begin == "first" else self._covering
         pulls = {} if landscape.coverage is None else {landscape.coverage: 1 - share}
         if driver is not None:
+            if begin and share == 1:
+                for x in landscape.forms[driver].shortcuts(self._covering):
+                    descent.ledger.evaluate(descent.problem.repair(descent.matched(x))[None])
             if begin:
                 mean = np.abs(descent.survey(self.x).gradients[driver]).mean()
                 self._price = landscape.pull / (_PULL_SPREAD * mean or 1 / landscape.radius)

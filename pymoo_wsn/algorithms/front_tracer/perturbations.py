@@ -39,6 +39,12 @@ def perturbed(descent: Descent, goal: Scalarisation, x: Floats) -> Floats:
         form = landscape.forms[term]
         if form.has_hot_spots and goal.weights[term] > 0 and rng.random() < _TO_A_HOT_SPOT:
             return _to_a_hot_spot(descent, goal, x, *form.hot_spots(x))
+    for term, _ in landscape.bounds:
+        form = landscape.forms[term]
+        if form.has_hot_spots and rng.random() < _TO_A_HOT_SPOT:
+            spots, worth = form.hot_spots(x)
+            if len(spots):
+                return _to_a_hot_spot(descent, goal, x, spots, worth)
     if draw < _JUMP_BELOW and landscape.coverage is not None:
         return _into_a_gap(descent, x)
     centre = _gap(problem, x, problem.random_points(_GAP_SPOTS[0], rng))[0]

@@ -207,7 +207,7 @@ class DCC(WeightedAlgorithm):
             me = first_free + sensor
             neighbours = np.array([i for i in in_range[sensor] if i != me], dtype=np.intp)
             if self._network:
-                hops = self._network.hop_lengths(positions[me], positions[neighbours])
+                hops = self._network.hop_lengths(positions, me, neighbours)
                 neighbours = neighbours[hops <= self._range]
             mode_d = d_is_due and self._sees_coverage_hole(raster, me, neighbours)
             self._mode_d_runs += mode_d
