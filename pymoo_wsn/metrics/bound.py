@@ -4,6 +4,7 @@ Each part of the field lacks some share of the sensing it needs, and each free s
 much to give. Spending that supply where it buys the most weight, as if sensors could be cut up,
 is a fractional knapsack. What is out of reach within `max_move` cannot be bought at all.
 Walls count where a sensor cannot move; elsewhere they are left out, which can only add coverage.
+Hills are left out too.
 """
 
 import dataclasses
@@ -170,7 +171,7 @@ def _share(
 
 def _count_bound(reference: CellCoverage) -> float:
     """The share of the cells that would fit under the sensors, each cell counted k times."""
-    scenario, half_diagonal = reference.scenario, reference.spacing / np.sqrt(2)
+    scenario, half_diagonal = reference.scenario, np.hypot(*reference.cell) / 2
     sensing, radii = scenario.sensing, scenario.radii
     perimeters = _OUTLINE_SLACK * sensing.footprint(1.0).length * radii
     grown = sensing.footprint_areas(radii) + half_diagonal * (perimeters + np.pi * half_diagonal)
@@ -186,7 +187,7 @@ def _cell_bound(reference: CellCoverage) -> float:
     supplies = np.zeros(scenario.n_sensors)
     for step, drops in zip(along, -np.diff(shares).T, strict=True):
         # The cells whose centres lie in a disc fit in one that is half a diagonal larger.
-        edges = inner + step * (outer - inner) + spacing / np.sqrt(2)
+        edges = inner + step * (outer - inner) + np.hypot(*reference.cell) / 2
         supplies += drops[table_of] * np.pi * (edges / spacing) ** 2
     if reference.rows * reference.columns > _MOST_CELLS:
         heaviest = 1 + max([0, *reference.layer_weights[1:]])
@@ -196,10 +197,10 @@ def _cell_bound(reference: CellCoverage) -> float:
     has = np.zeros((reference.rows, reference.columns))
     may_get = np.zeros_like(has)
     points, moves = _moves(scenario, count)
-    for sensor, point in enumerate(points - scenario.field.bounds[:2]):
+    for sensor, point in enumerate(points - reference.corner):
         extent = outer[sensor] + moves[sensor]
-        columns, dx = _window(point[0], extent, spacing, reference.columns)
-        rows, dy = _window(point[1], extent, spacing, reference.rows)
+        columns, dx = _window(point[0], extent, reference.cell[0], reference.columns)
+        rows, dy = _window(point[1], extent, reference.cell[1], reference.rows)
         nearest = np.hypot(dx, dy[:, None]) - moves[sensor] - _ROUNDING * extent
         steps = np.searchsorted(inner[sensor] + along * (outer[sensor] - inner[sensor]), nearest)
         (has if sensor < fixed else may_get)[rows, columns] += shares[table_of[sensor], steps]

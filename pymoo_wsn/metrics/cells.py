@@ -20,7 +20,7 @@ _FEWEST_CELLS = 2500  # in the field, however large the sensors
 
 def is_shaded(scenario: Scenario) -> bool:
     """Whether what a sensor detects depends on the direction too, and not only on the distance."""
-    return scenario.sensing.is_directional or bool(scenario.field.walls)
+    return scenario.sensing.is_directional or not scenario.field.ground.is_open
 
 
 def finest_radius(scenario: Scenario) -> float:
@@ -44,33 +44,41 @@ def fitted_spacing(scenario: Scenario, per_radius: float, most: float | None = N
 
 
 class CellCoverage(Coverage):
-    """Cells `spacing` wide from the field's lower left corner; one counts if its centre does."""
+    """Cells `spacing` wide from the field's lower left corner; one counts if its centre does.
+
+    Attributes:
+        corner: The lower left corner of the first cell.
+        cell: Its width and its height. Only a terrain's own cells may differ from `spacing`.
+    """
 
     is_exact = has_gradient = False
 
-    def __init__(self, scenario: Scenario, spacing: float) -> None:
+    def __init__(self, scenario: Scenario, spacing: float, first: tuple[float, ...] = ()) -> None:
+        """`first` holds the corner and the size of the first cell, for the cells of a terrain."""
         super().__init__(scenario)
-        self.spacing = float(spacing)
-        width, height = _size(scenario)
-        cells = max(width / spacing, 64) * max(height / spacing, 1) * scenario.k
+        self.spacing, bounds = float(spacing), scenario.field.bounds
+        self.corner, self.cell = first[:2] or bounds[:2], first[2:] or (self.spacing,) * 2
+        across, up = (np.subtract(bounds[2:], self.corner) / self.cell).tolist()
+        cells = max(across, 64) * max(up, 1) * scenario.k
+        grid = f"grid is {spacing:g} m"
+        if first:
+            grid = f"grid is by default the terrain's cell, {spacing:.3g} m"
         if cells > (limit := _cell_limit(scenario)):
             raise ValueError(
-                f"grid is {spacing:g} m, which makes {cells:.3g} cells (times k), past the limit "
+                f"{grid}, which makes {cells:.3g} cells (times k), past the limit "
                 f"of {limit:,}; give {1.05 * fitted_spacing(scenario, math.inf):.3g} m or more."
             )
-        self.columns, self.rows = (max(math.ceil(s / spacing - 1e-9), 1) for s in (width, height))
+        self.columns, self.rows = (max(math.ceil(s - 1e-9), 1) for s in (across, up))
         layers = scenario.field.layers
         self.layers = np.zeros((len(layers), -(-self.columns // 64), self.rows), np.uint64)
         self.layer_weights = np.array([weight for _, weight in layers])
         for cells_of_layer, (shape, _) in zip(self.layers, layers, strict=True):
-            raster.fill_polygon(
-                edges_of(shape, scenario.field.bounds), self.spacing, cells_of_layer
-            )
+            edges = edges_of(shape, self.corner)
+            edges[:, :4] /= np.tile(self.cell, 2)
+            raster.fill_polygon(edges, 1.0, cells_of_layer)
         self.layers[1:] &= self.layers[0]
         if not self.layers[0].any():
-            raise ValueError(
-                f"grid is {spacing:g} m, so no cell's centre is in the field; give a smaller one."
-            )
+            raise ValueError(f"{grid}, so no cell's centre is in the field; give a smaller one.")
 
     def unpack(self, bits: raster.Bits) -> NDArray[np.bool_]:
         """(words, rows) of bits as (rows, columns) of booleans."""
@@ -158,4 +166,5 @@ def _size(scenario: Scenario) -> tuple[float, float]:
 
 
 def _cell_limit(scenario: Scenario) -> int:
-    return MAX_BITS if scenario.sensing.is_binary and not is_shaded(scenario) else MAX_CHANCES
+    has_bits = scenario.field.terrain is not None or not is_shaded(scenario)
+    return MAX_BITS if scenario.sensing.is_binary and has_bits else MAX_CHANCES

@@ -33,14 +33,22 @@ def coverage_metric(scenario: Scenario, grid: float | None = None) -> Coverage:
         return _on_demand(scenario, grid if grid is None else checks.positive("grid", grid))
     if grid is not None:
         return _on_cells(scenario, checks.positive("grid", grid))
+    if scenario.field.terrain is not None:
+        return _on_terrain(scenario, None)
     exact = scenario.sensing.exact_coverage(scenario)
     return exact or _on_cells(scenario, fitted_spacing(scenario, CELLS_PER_RADIUS))
 
 
 def reference_metric(scenario: Scenario, grid: float | None = None) -> Coverage:
-    """Exact where the model allows; else on a raster well finer than the default and `grid`."""
+    """Exact where the model allows; else on a raster well finer than the default and `grid`.
+
+    A terrain is known no better than its cells, so those are counted unless `grid` is finer.
+    """
     if scenario.demand is not None:
         return _on_demand(scenario, grid, is_reference=True)
+    if (terrain := scenario.field.terrain) is not None:
+        is_finer = grid is not None and grid**2 < terrain.cell[0] * terrain.cell[1]
+        return _on_terrain(scenario, grid if is_finer else None)
     if exact := scenario.sensing.exact_coverage(scenario):
         return exact
     asked = 0.0 if grid is None else finest_radius(scenario) / grid
@@ -103,7 +111,15 @@ def _on_demand(
     return demand_metric(scenario, grid, is_reference)
 
 
+def _on_terrain(scenario: Scenario, spacing: float | None) -> CellCoverage:
+    from pymoo_wsn.metrics.terrain import terrain_coverage
+
+    return terrain_coverage(scenario, spacing)
+
+
 def _on_cells(scenario: Scenario, spacing: float) -> CellCoverage:
+    if scenario.field.terrain is not None:
+        return _on_terrain(scenario, spacing)
     if is_shaded(scenario):
         from pymoo_wsn.metrics.shade import ShadedCoverage
 

@@ -8,6 +8,7 @@ from scipy.spatial import cKDTree
 from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.kernels.points import Numbers
 from pymoo_wsn.metrics.demand import DemandCoverage, sample_spacing
+from pymoo_wsn.metrics.peaks import peaks
 from pymoo_wsn.metrics.placement import Placement
 from pymoo_wsn.metrics.targets import Targets
 from pymoo_wsn.model.checks import Floats
@@ -19,6 +20,7 @@ _MOST_SAMPLES = 100_000
 _INSIDE = 1e-7  # of a radius: points stay this far inside the rim, so that rounding keeps them
 _TRIED = 8  # crossings for each place that is kept
 _MOST_SIZES = 4
+_PEAKS = 0.65  # of the places, on a terrain
 _FOR_MOVES = 0.25  # of the places: the nearest to a start from which a point is covered
 
 
@@ -45,12 +47,15 @@ class DemandTargets(Targets):
         sizes = np.unique(self._radii[len(scenario.stationary) :])
         sizes = rng.permutation(sizes)[:_MOST_SIZES]
         found = [self._approaches(int(_FOR_MOVES * count), rng)]
+        if scenario.field.terrain is not None:
+            found.append(peaks(scenario.field.terrain, placement, int(_PEAKS * count), rng))
+        share = (count - sum(map(len, found))) // len(sizes)
         for radius in sizes:
             places = self._crossings(radius, _TRIED * count // len(sizes), rng)
             places = placement.repair_points(scenario.n_free, places)
             if not (scenario.sensing.is_directional or len(scenario.mobile)):
                 places = places[self._unsurpassed(places, radius)]
-            found.append(rng.permutation(places)[: (count - len(found[0])) // len(sizes)])
+            found.append(rng.permutation(places)[:share])
         lacking = count - sum(map(len, found))
         near = self.points[rng.choice(len(self.points), lacking, p=self._odds)]
         found.append(near + sizes.mean() * rng.uniform(-1, 1, near.shape))

@@ -55,7 +55,9 @@ class CoverageTerm(BuiltIn):
 
     @cached_property
     def _surrogate(self) -> "Coverage | SoftCoverage | SoftDemand":
-        return self.metric if self.metric.has_gradient else surrogate_metric(self.scenario)
+        if self.metric.has_gradient or self.scenario.field.terrain is not None:
+            return self.metric  # Nothing smooth resembles a viewshed.
+        return surrogate_metric(self.scenario)
 
 
 class _SmoothCoverage(checks.Immutable, Smooth):

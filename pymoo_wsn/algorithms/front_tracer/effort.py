@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from pymoo_wsn.metrics.cells import is_shaded
+from pymoo_wsn.metrics.cells import CellCoverage, is_shaded
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.problems.deployment import DeploymentProblem
 
@@ -20,6 +20,9 @@ _PER_STAR, _PER_WALL, _STAR_CROWD = 1.5, 0.06, 16
 _IN_SHADOW = 2.8  # times the work: walls and headings make many local optima
 _PER_DEMAND, _PER_DEMAND_PART, _MOST_DEMAND_PARTS = 250, 0.1, 10_000  # More points are merged.
 _ON_DEMAND = 2.8  # times the work, of which the table of poses takes much
+_PER_VIEWSHED, _PER_CELL = 200, 0.06
+_BY_CHANCE, _DESCENDING = 2, 2  # times the cost: a descent moves all sensors in one evaluation
+_WORK_PER_MAST, _MAST_POWER, _MASTS = 1e4, 1.8, (20, 100)
 _FEWEST = 1200  # evaluations. The opening takes about this many, at any size.
 _MOST_PER_SENSOR = 4000
 _ROUNDED_TO = 100
@@ -35,6 +38,8 @@ def default_evaluations(problem: DeploymentProblem) -> int:
     """
     scenario = problem.scenario
     n = scenario.n_sensors
+    if problem.needs_coverage and scenario.field.terrain is not None and scenario.demand is None:
+        return _on_terrain(problem)
     overhead = _OVERHEAD if problem.n_obj < 3 else _OVERHEAD_FROM_THREE_OBJECTIVES
     cost = overhead + _PER_MOBILE * len(scenario.mobile)
     shaded = problem.needs_coverage and is_shaded(scenario)
@@ -67,6 +72,21 @@ def default_evaluations(problem: DeploymentProblem) -> int:
 def most_poses(problem: DeploymentProblem) -> int:
     """The size past which a table of poses adds little."""
     return int(np.clip(_POSES_PER_SENSOR * problem.scenario.n_free, *_POSES))
+
+
+def _on_terrain(problem: DeploymentProblem) -> int:
+    """Most evaluations move one sensor, and so cost one viewshed."""
+    scenario, cells = problem.scenario, problem.metrics.coverage
+    assert isinstance(cells, CellCoverage)
+    footprint = min(scenario.sensing.footprint_areas(scenario.radii).mean(), scenario.field.area)
+    cost = _PER_VIEWSHED + _PER_CELL * footprint / cells.spacing**2
+    if not scenario.sensing.is_binary:
+        cost *= _BY_CHANCE
+    if any(term.builds_tree for term in problem.terms) or problem.limits:
+        cost *= _DESCENDING
+    work = _WORK_PER_MAST * np.clip(scenario.n_sensors, *_MASTS) ** _MAST_POWER
+    evaluations = np.clip(work / cost, _FEWEST, _MOST_PER_SENSOR * ((problem.n_var + 1) // 2))
+    return int(evaluations // _ROUNDED_TO * _ROUNDED_TO)
 
 
 def _demand_parts(scenario: Scenario) -> int:

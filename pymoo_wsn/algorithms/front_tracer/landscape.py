@@ -41,6 +41,7 @@ class Landscape:
         drivers: The indices of the other objectives.
         learned: The terms whose slopes are learned during the run, by index.
         is_exact: Whether a sample gives the problem's own `F` and `G`, and not a surrogate's.
+        is_flat: Whether a term has no gradient, as coverage on a terrain has none.
         sightlines: What makes the landscape rugged; None if it is smooth.
         pull: The strongest pull of coverage on one sensor, per metre.
     """
@@ -74,6 +75,7 @@ class Landscape:
         self.n_objectives = len(problem.terms)
         known = (self.coverage, self.movement)
         self.drivers = [index for index in range(self.n_objectives) if index not in known]
+        self.is_flat = any(form.is_flat for form in self.forms)
         self.is_exact = problem.is_plain and all(form.is_exact for form in self.forms)
 
     def sample(self, x: Floats) -> Sample:

@@ -67,7 +67,8 @@ class Opening:
         goal = within_distance(landscape, pulls, distance)
         if descent.poses and driver is None and begin != "fresh":
             self.x = descent.matched(jumps.all_anew(descent, descent.poses, goal, self.x))
-        x = self.x + descent.rng.normal(0, _JITTER * landscape.radius, len(self.x))
+        jitter = 0 if landscape.is_flat else _JITTER * landscape.radius
+        x = self.x + descent.rng.normal(0, jitter, len(self.x))
         if landscape.bounds or landscape.companions:
             near = descent.survey(descent.allowed(x, goal))
             descent.constrain(goal, near, with_coverage=driver is not None)

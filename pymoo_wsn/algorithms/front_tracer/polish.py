@@ -12,6 +12,8 @@ _SENSORS = 24  # in one generation
 _CANDIDATES = 8  # places tried for one sensor
 _SHORTEST, _LONGEST = 0.02, 2.0  # a step's scale, in radii
 _SHORT_BIAS = 1.5  # the power that makes short steps the more common
+# A terrain's crests run along its rows and columns, and a mast leaves them by short steps only.
+_ALONG_CRESTS = np.array([(1, 0), (0, 1), (1, 1)]) / 12
 
 
 def polish(descent: Descent, x: Floats, weights: Floats, jumps: bool) -> None:
@@ -27,6 +29,8 @@ def polish(descent: Descent, x: Floats, weights: Floats, jumps: bool) -> None:
         X = np.tile(x, (_CANDIDATES, 1))
         if sensor < n_free:
             steps = shortest * spreads * rng.normal(size=(_CANDIDATES, 2))
+            if descent.landscape.is_flat:
+                steps *= rng.choice(_ALONG_CRESTS, _CANDIDATES)
             places = problem.encoding.points(x)[sensor] + steps
             if jumps:
                 places[0] = problem.random_points(1, rng)[0]

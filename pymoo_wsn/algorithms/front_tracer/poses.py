@@ -14,10 +14,12 @@ from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.metrics.targets import Targets
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.model.sensing import FULL_TURN
 from pymoo_wsn.problems.deployment import DeploymentProblem
 
 _MOST_SIZES = 4  # Other radii go by the nearest of these.
+_MAST_POWER = 0.2
 _NEIGHBOURS = 16  # places
 _HEADINGS_PER_VIEW, _HEADINGS = 8, (12, 72)
 _HOT, _COLD = 0.03, 0.006  # of what one sensor covers
@@ -39,7 +41,7 @@ class PoseSearch(checks.Immutable):
         scenario, self.targets, self._encoding = problem.scenario, targets, problem.encoding
         fixed, aimed, n = len(scenario.stationary), problem.encoding.aimed, scenario.n_sensors
         self._view, self._k = scenario.sensing.field_of_view, scenario.k
-        models, size_of = _sizes(scenario.radii[fixed:])
+        models, size_of = _sizes(_extents(scenario)[fixed:])
         count = max(rows // len(models), 1) if len(models) else 0
         # Staying put is a pose too.
         homes = problem.encoding.points(problem.start)[: min(len(scenario.mobile), count // 2)]
@@ -108,13 +110,25 @@ class PoseSearch(checks.Immutable):
         if layout.headings is not None:
             sensors[:, FACING] = np.rint(layout.headings[chosen] / self._step)
             sensors[:, FACING] %= self._table.starts.shape[1]
-        temperatures = self._unit * np.append(np.geomspace(_HOT, _COLD, sweeps), [0, 0])
-        costs = np.empty((0, 0)) if costs is None else costs
-        anneal(self._table, self.depths(x, chosen), sensors, places, costs, temperatures, rng)
+        self._anneal(self.depths(x, chosen), sensors, places, costs, sweeps, rng)
         layout.positions[chosen[moves]] = self.places[sensors[moves, PLACE]]
         if layout.headings is not None:
             layout.headings[chosen[turns]] = self._step * sensors[turns, FACING]
         return self._encoding.solution(layout)
+
+    def _anneal(
+        self,
+        depths: Ints,
+        sensors: Ints,
+        places: Ints,
+        costs: Floats | None,
+        sweeps: int,
+        rng: np.random.Generator,
+    ) -> None:
+        """Give `sensors` new poses, beside others that cover the targets to these `depths`."""
+        temperatures = self._unit * np.append(np.geomspace(_HOT, _COLD, sweeps), [0, 0])
+        costs = np.empty((0, 0)) if costs is None else costs
+        anneal(self._table, depths, sensors, places, costs, temperatures, rng)
 
     def _views(
         self, points: Floats, sensors: Ints, headings: Floats
@@ -134,6 +148,11 @@ class PoseSearch(checks.Immutable):
         left = left + (headings - self._view / 2) % FULL_TURN
         starts, stops = np.searchsorted(keys[order], [left, left + self._view])
         return np.append(seen, seen[again])[order], starts, stops
+
+
+def _extents(scenario: Scenario) -> Floats:
+    """Each sensor's radius, made a little larger for a higher mast."""
+    return scenario.radii * (1 if scenario.masts is None else scenario.masts**_MAST_POWER)
 
 
 def _sizes(radii: Floats) -> tuple[Ints, Ints]:

@@ -115,12 +115,11 @@ def _polished(descent: Descent, x: Floats, weights: Floats) -> bool:
     """Make this generation one of one-sensor moves, as often as descents may miss something."""
     landscape, is_plain = descent.landscape, descent.problem.is_plain
     estimates = any(form.is_estimated for form in landscape.learned.values())
-    is_flat = any(form.is_flat for form in landscape.forms)
-    if landscape.is_exact and not (estimates or is_flat):
+    if landscape.is_exact and not (estimates or landscape.is_flat):
         return False
     is_blind = not is_plain or any(form.is_blind for form in landscape.learned.values())
     chance = _POLISH_UNKNOWN if is_blind else _POLISH_ESTIMATE if estimates else _POLISH_SURROGATE
-    if descent.rng.random() >= max(chance, _POLISH_FLAT * is_flat):
+    if descent.rng.random() >= max(chance, _POLISH_FLAT * landscape.is_flat):
         return False
     polish(descent, x, weights, jumps=estimates or not is_plain)
     return True

@@ -118,7 +118,12 @@ class FrontTracer(ArchiveAlgorithm):
             return None
         if (targets := problem.metrics.coverage_term.targets(rng)) is None:
             return None
-        poses = PoseSearch(problem, targets, rows, rng)
+        search = PoseSearch
+        if self.landscape.is_flat and not problem.scenario.sensing.is_directional:
+            from pymoo_wsn.algorithms.front_tracer.swaps import SwapSearch
+
+            search = SwapSearch
+        poses = search(problem, targets, rows, rng)
         self._charge(poses.evaluations)
         return poses
 
