@@ -1,5 +1,6 @@
 """Moves that go round walls and holes."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -66,14 +67,18 @@ class Around(Travel):
         metres, last, ends = (found[0] for found in kernels.ways_to(ways, x[None]))
         paths = super().paths(x)
         for i in np.flatnonzero(metres):
-            (home, target), corner = paths[i], last[i]
-            backwards = [ends[i]] if np.hypot(*ends[i] + origin - target) > self.slack else []
+            (home, target), corner, backwards = paths[i], last[i], [ends[i]]
             while corner != GATE:
                 backwards.append(ways.corners[corner, :2])
                 corner = ways.previous[i, corner]
-            if ways.gates[i, LEAD] > self.slack:
-                backwards.append(ways.gates[i, :2])
-            paths[i] = np.vstack([home, np.reshape(backwards[::-1], (-1, 2)) + origin, target])
+            points = np.array([target - origin, *backwards, ways.gates[i, :2], home - origin])
+            # A step onto the ground, or off it, is a waypoint only where that matters.
+            for _ in ("the target", "the home"):
+                is_slight = math.dist(*points[:2]) <= self.slack
+                if is_slight and not self.passable.meets_a_wall(points[0], points[2]):
+                    points = np.delete(points, 1, axis=0)
+                points = points[::-1]
+            paths[i] = np.vstack([home, points[-2:0:-1] + origin, target])
         return paths
 
 

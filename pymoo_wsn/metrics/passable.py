@@ -10,7 +10,7 @@ from pymoo_wsn.kernels.placement import PART
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.model.shapes import polygons_of, segments_of
+from pymoo_wsn.model.shapes import polygons_of, segments_of, unfolded
 
 _GAP = 2e-8  # of the site's diagonal
 _GAP_ULPS, _GAP_OF_CLEARANCE = 8, 1 / 16  # the least and the most
@@ -48,12 +48,17 @@ class Passable(checks.Immutable):
         sides = np.concatenate([segments_of(solid), segments_of(self.local(ground.lines) & window)])
         edges = segments_of(outline)
         plugs = _plugs(sides, edges, self.gap, ground.clearance)
-        lines = [*shapely.get_parts(self.local(ground.lines)), *shapely.linestrings(plugs)]
+        lines = [*unfolded(self.local(ground.lines)), *shapely.linestrings(plugs)]
         walls = np.array([*shapely.get_parts(self.local(ground.solid)), *lines], object)
         self._walls, thick = shapely.STRtree(walls), shapely.buffer(walls, self.gap, **_SHARP)
         self._beside_walls = shapely.get_coordinates(thick)
         blocked = shapely.union_all(thick[shapely.intersects(walls, window)])
-        self.parts = shapely.get_parts(polygons_of(outline.buffer(-self.gap, **_SHARP) - blocked))
+        parts = shapely.get_parts(polygons_of(outline.buffer(-self.gap, **_SHARP) - blocked))
+        # A sliver beside a wall has no room to stand, and would trap a sensor that came in there.
+        slivers = shapely.area(parts) < ground.clearance * shapely.length(parts)
+        in_place = shapely.transform(parts[slivers], lambda xy: xy + self.origin)
+        slivers[slivers] = shapely.is_empty(ground.without_walls(shapely.make_valid(in_place)))
+        self.parts = parts[~slivers]
         barriers = np.concatenate([sides, plugs, edges])
         overhang = _OVERHANG * self.gap * _unit(barriers[:, 1] - barriers[:, 0])
         self.barriers = barriers + np.stack([-overhang, overhang], axis=1)
@@ -83,6 +88,9 @@ class Passable(checks.Immutable):
                 found.append(rows[juts])
         return np.concatenate(found)
 
+    def meets_a_wall(self, start: Floats, end: Floats) -> bool:
+        return len(self._walls.query(shapely.LineString([start, end]), "intersects")) > 0
+
     def entrance(self, point: Floats) -> Floats | None:
         """x, y and part of the nearest point of the ground that no wall hides from a point off it.
 
@@ -91,14 +99,10 @@ class Passable(checks.Immutable):
         starts, along = self.edges[:, :2] - point, self.edges[:, 2:4] - self.edges[:, :2]
         best, found = math.inf, None
 
-        def is_seen(offset: Floats) -> bool:
-            leg = shapely.LineString([point, point + offset])
-            return not len(self._walls.query(leg, "intersects"))
-
         shares = -(starts * along).sum(axis=1) / (along**2).sum(axis=1)
         feet = starts + shares.clip(0, 1)[:, None] * along
         for edge in np.argsort(np.hypot(*feet.T)):
-            if is_seen(feet[edge]):
+            if not self.meets_a_wall(point, point + feet[edge]):
                 best, found = math.hypot(*feet[edge]), (feet[edge], edge)
                 break
         rays = self._beside_walls - point
@@ -108,7 +112,8 @@ class Passable(checks.Immutable):
                 hits = starts + shares[:, None] * along
                 is_hit = (shares >= 0) & (shares <= 1) & (hits @ ray > 0)
             distances = np.where(is_hit, np.hypot(*hits.T), np.inf)
-            if distances[edge := distances.argmin()] < best and is_seen(hits[edge]):
+            edge = distances.argmin()
+            if distances[edge] < best and not self.meets_a_wall(point, point + hits[edge]):
                 best, found = distances[edge], (hits[edge], edge)
         return None if found is None else np.append(point + found[0], self.edges[found[1], PART])
 

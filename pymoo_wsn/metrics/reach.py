@@ -56,7 +56,8 @@ class ReachablePlacement(Placement):
         kernels.bring_within_reach(
             self.travel.ways, self.region, self._starts, first, reach, points
         )
-        return points
+        # The way back from local coordinates may round a point past the problem's bounds.
+        return points.clip(self.standing.bounds[:2], self.standing.bounds[2:])
 
     def _edges(self) -> Floats:
         """Each edge also has the number of its part of the ground."""

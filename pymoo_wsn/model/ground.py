@@ -10,7 +10,7 @@ from shapely import LineString, MultiLineString, MultiPolygon, Polygon
 
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
-from pymoo_wsn.model.shapes import Shape, polygons_of, single_shapes
+from pymoo_wsn.model.shapes import Shape, polygons_of, single_shapes, unfolded
 from pymoo_wsn.model.terrain import Terrain
 
 MAX_WALL_VERTICES = 200_000
@@ -64,7 +64,7 @@ class Ground(checks.Immutable):
 
     def thickened(self, metres: float) -> MultiPolygon:
         """The walls, each grown by `metres` with its corners kept sharp."""
-        parts = np.append(shapely.get_parts(self.solid), shapely.get_parts(self.lines))
+        parts = [*shapely.get_parts(self.solid), *unfolded(self.lines)]
         style = {"cap_style": "square", "join_style": "mitre", "mitre_limit": _MITRE}
         return polygons_of(shapely.union_all(shapely.buffer(parts, metres, **style)))
 

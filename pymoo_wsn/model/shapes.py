@@ -11,6 +11,8 @@ from pymoo_wsn.model.checks import Floats
 
 Shape: TypeAlias = Polygon | MultiPolygon
 
+_FOLDED = -0.9999  # the cosine of a turn
+
 
 def polygons_of(geometry: Any) -> MultiPolygon:
     """The polygons of an overlay's result, without its stray lines and points."""
@@ -31,6 +33,18 @@ def segments_of(geometry: Any) -> Floats:
     points, line = shapely.get_coordinates(lines, return_index=True)
     kept = (line[:-1] == line[1:]) & (points[:-1] != points[1:]).any(axis=1)
     return np.stack([points[:-1], points[1:]], axis=1)[kept]
+
+
+def unfolded(lines: MultiLineString) -> list[LineString]:
+    """The single lines, in pieces if they double back: a mitred buffer leaves such a tip bare."""
+    found = []
+    for line in shapely.get_parts(shapely.remove_repeated_points(lines)):
+        points = shapely.get_coordinates(line)
+        bearings = np.arctan2(*np.diff(points, axis=0).T)
+        turns = np.diff(bearings, append=bearings[0 if line.is_closed else -1])
+        is_folded = (np.cos(turns) < _FOLDED).any()
+        found += [*shapely.linestrings(segments_of(line))] if is_folded else [line]
+    return found
 
 
 def valid_shape(name: str, shape: Any) -> Shape:

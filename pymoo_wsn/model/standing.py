@@ -42,7 +42,9 @@ class Standing(checks.Immutable):
                 "The allowed places are too small to stand on beside the walls; give larger ones."
             )
         self.shape = parts[0] if len(parts) == 1 else shapely.GeometryCollection(parts)
-        self.bounds = field.bounds if self.allowed is None else self.shape.bounds
+        self.bounds: tuple[float, float, float, float] = (
+            field.bounds if self.allowed is None else self.shape.bounds
+        )
 
 
 def _places(

@@ -14,6 +14,7 @@ from studies.benchmark import (
     quality,
     race,
     scale,
+    travel,
     waiting,
     walls,
 )
@@ -31,6 +32,7 @@ TABLES = {
     "walls": walls.quality_table,
     "lifetime-cost": network.evaluation_table,
     "lifetime": network.quality_table,
+    "travel": travel.table,
     "race": race.table,
     "papers": waiting.paper_table,
     "start-up": waiting.start_up_table,

@@ -8,6 +8,7 @@ from scipy.spatial.distance import pdist
 from shapely import LineString, box
 
 import pymoo_wsn as wsn
+from pymoo_wsn.algorithms.front_tracer.poses import PoseSearch
 from pymoo_wsn.algorithms.registry import entries
 
 OUTLINE = box(0, 0, 10, 10)
@@ -94,3 +95,11 @@ def test_sensors_on_roofs_and_outside_have_shapelys_coverage(travel):
     true = naive.k_seen_area(field.polygon, seen, 1) / field.area
     assert 1 - F[0, 0] == pytest.approx(true, abs=1e-5)
     assert true <= wsn.coverage_bound(scenario)
+
+
+def test_jumps_are_priced_by_their_ways():
+    problem = wsn.DeploymentProblem(wsn.Scenario(FIELD, wsn.Disc(3), mobile=STARTS))
+    rng = np.random.default_rng(0)
+    poses = PoseSearch(problem, problem.metrics.coverage_term.targets(rng), 20, rng)
+    true = naive.ways_around(OUTLINE, WALLS, np.vstack([STARTS, poses.places]))[[2, 0], 4:]
+    assert poses.moves_to_places(np.array([2, 0])) == pytest.approx(true, abs=1e-5)

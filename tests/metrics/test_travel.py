@@ -205,3 +205,17 @@ def test_many_sensors_and_a_pickled_problem_have_the_same_ways():
 def test_events_refuse_to_go_around():
     with pytest.raises(ValueError, match="travel='around'"):
         wsn.EventCoverageProblem(scenario_of(None, [(1, 1)]), [(7, 7)])
+
+
+def test_a_path_along_the_edge_does_not_touch_a_wall_that_ends_on_it():
+    wall = LineString([(4, -2), (4, 0)])
+    path = LineString(move_paths(scenario_of(wall, [(1, 0)]), [7, 0])[0])
+    assert path.length == pytest.approx(6, abs=1e-5)
+    assert not path.intersects(wall)
+
+
+def test_the_tip_of_a_wall_that_doubles_back_is_kept_clear():
+    scenario = scenario_of(LineString([(4, 0), (4, 6), (4, 3)]), [(1, 2)])
+    assert length(scenario, [7, 2]) == pytest.approx(10, abs=1e-5)
+    gap = scenario.standing_area.distance(shapely.Point(4, 6))
+    assert gap == pytest.approx(scenario.field.ground.clearance)

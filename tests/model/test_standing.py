@@ -116,3 +116,21 @@ def test_events_refuse_both_by_name(option):
     scenario = wsn.Scenario(wsn.Field.rectangle(9, 9), wsn.Disc(2), mobile=[(1, 1)], **option)
     with pytest.raises(ValueError, match=f"take no {next(iter(option))}"):
         wsn.EventCoverageProblem(scenario, [(7, 7)])
+
+
+@pytest.mark.parametrize("turn", range(5, 90, 12))
+def test_a_start_at_the_end_of_a_line_is_within_the_bounds(turn):
+    outline, wall, spur = (
+        shapely.affinity.rotate(shape, turn, (0, 0))
+        for shape in (box(0, 0, 8, 8), box(1, 1, 2, 2), LineString([(6, 2), (3, 4)]))
+    )
+    homes = shapely.get_coordinates(outline.buffer(-0.3))
+    scenario = wsn.Scenario(wsn.Field(outline, walls=wall), wsn.Disc(2), mobile=homes, allowed=spur)
+    problem = wsn.DeploymentProblem(scenario)
+    assert ((problem.xl <= problem.start) & (problem.start <= problem.xu)).all()
+
+
+def test_a_roof_outside_the_field_does_not_trap_a_sensor_that_comes_in():
+    shed = box(-4, 4, -3, 6)
+    scenario = scenario_of([shed, HOUSE], [shed, HOUSE], mobile=[(-2.5, 5)])
+    assert wsn.DeploymentProblem(scenario).start == pytest.approx([4, 5], abs=1e-3)

@@ -1,7 +1,6 @@
 """A descent's use of the table of poses, with movement priced as its goal prices it."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from pymoo_wsn.algorithms.front_tracer.descent import Descent
 from pymoo_wsn.algorithms.front_tracer.poses import PoseSearch
@@ -13,6 +12,7 @@ _POSED, _POSED_SPREAD = (2, 9), 0.3  # sensors, and the noise in the logarithm o
 _FROM_AFAR = 0.5  # the chance that one more sensor, from anywhere, joins those
 _SWEEPS, _SWEEPS_OF_ALL = 80, 100
 _MOST_COSTS = 10_000_000  # sensors times places
+_NO_WAY = 1e30  # the cost of a place that a sensor cannot get to: more than any move's
 _FAINTEST = 1e-9  # weight of coverage, as a share of that of movement
 
 
@@ -48,10 +48,12 @@ def _costs(descent: Descent, poses: PoseSearch, goal: Scalarisation, chosen: Int
     is_mobile = (sensors >= 0) & (sensors < len(placement.homes))
     if not is_mobile.any() or len(chosen) * len(poses.places) > _MOST_COSTS:
         return None
-    metres = cdist(placement.homes[sensors[is_mobile]], poses.places)
+    metres = poses.moves_to_places(sensors[is_mobile])
+    no_way = np.isinf(metres)
+    metres[no_way] = 0
     reach = min(goal.reach, placement.reach)
     costs = np.zeros((len(chosen), len(poses.places)))
-    costs[is_mobile] = np.where(metres > reach, metres / reach, 0)
+    costs[is_mobile] = np.where(metres > reach, metres / reach, _NO_WAY * no_way)
     if (moves := landscape.moves) and not moves.is_limit:
         assert landscape.movement is not None and landscape.coverage is not None
         price = goal.weights[landscape.movement]

@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from pymoo_wsn.kernels.annealing import BASE, FACING, MOVES, PLACE, TURNS, PoseTable, anneal
 from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.metrics.targets import Targets
+from pymoo_wsn.metrics.travel import goes_around
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
@@ -20,6 +21,7 @@ from pymoo_wsn.problems.deployment import DeploymentProblem
 
 _MOST_SIZES = 4  # Other radii go by the nearest of these.
 _MAST_POWER = 0.2
+_MOST_MOVES = 20_000_000  # sensors times places, whose ways round walls are kept
 _NEIGHBOURS = 16  # places
 _HEADINGS_PER_VIEW, _HEADINGS = 8, (12, 72)
 _HOT, _COLD = 0.03, 0.006  # of what one sensor covers
@@ -46,6 +48,9 @@ class PoseSearch(checks.Immutable):
         # Staying put is a pose too.
         homes = problem.encoding.points(problem.start)[: min(len(scenario.mobile), count // 2)]
         self.places = np.vstack([homes, targets.places(problem.placement, count - len(homes), rng)])
+        self._travel, self._moves, mobile = problem.placement.travel, None, len(scenario.mobile)
+        if goes_around(scenario) and mobile * count <= _MOST_MOVES:
+            self._moves = self._travel.between(np.arange(mobile), self.places)
         posts = aimed[aimed < fixed]
         points = np.concatenate([*[self.places] * len(models), scenario.stationary[posts]])
         owners = np.append((fixed + models).repeat(count), posts)
@@ -68,6 +73,12 @@ class PoseSearch(checks.Immutable):
         self.changeable = np.flatnonzero(self._sensors[:, [MOVES, TURNS]].any(axis=1))
         seen = (self._table.stops - self._table.starts).max(axis=1).mean()
         self._unit = min(seen / len(targets.weights), self._k / n) / self._k
+
+    def moves_to_places(self, mobile: Ints) -> Floats:
+        """(m, p) metres from these sensors' homes to the places; infinite if there is no way."""
+        if self._moves is None:
+            return self._travel.between(mobile, self.places)
+        return self._moves[mobile]
 
     def depths(self, x: Floats, without: Ints | None = None) -> Ints:
         """(t,) how many sensors of the layout `x` cover each target, `without` some."""
