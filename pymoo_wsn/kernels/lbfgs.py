@@ -40,6 +40,14 @@ def new_search(n: int, stride: float) -> Search:
     return Search(np.zeros((5, n)), pairs[0], pairs[1], np.empty((2, _MEMORY)), numbers, stride)
 
 
+@inner
+def restart(search: Search) -> None:
+    """Make `search` as good as new."""
+    numbers = search.numbers
+    numbers[_VALUE], numbers[_STEP] = np.inf, 1.0
+    numbers[_SCALE] = numbers[_PAIRS] = numbers[_MISSES] = 0.0
+
+
 def best_point(search: Search) -> Floats:
     """The last trial that was accepted."""
     return search.vectors[_X]
