@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from typing import Any
 
 import numba
 import numpy as np
@@ -32,6 +33,24 @@ def map_rows(score: Callable[[Floats], Floats], rows: Floats, sensors: int) -> F
     first, *others = np.array_split(rows, shares)
     pending = [_pool(os.getpid()).submit(score, share) for share in others]
     return np.concatenate([score(first), *(future.result() for future in pending)])
+
+
+def map_tasks(function: Callable[..., Any], tasks: list[tuple[Any, ...]]) -> list[Any]:
+    """`function` of each tuple of arguments, on as many threads as are asked for."""
+    workers = min(thread_count(), len(tasks))
+    if workers < 2:
+        return [function(*task) for task in tasks]
+    results, waiting = [None] * len(tasks), iter(range(len(tasks)))
+
+    def work() -> None:
+        for index in waiting:
+            results[index] = function(*tasks[index])
+
+    pending = [_pool(os.getpid()).submit(work) for _ in range(workers - 1)]
+    work()
+    for future in pending:
+        future.result()
+    return results
 
 
 @cache

@@ -40,21 +40,22 @@ class CoverageTerm(BuiltIn):
         return (self.reference if exact else self.metric).values(rows)
 
     def smooth(self) -> Smooth:
-        if not self._surrogate.has_gradient:
+        if not self.surrogate.has_gradient:
             return _FlatCoverage(self.metric)
-        return _SmoothCoverage(self._surrogate, self._surrogate is self.metric)
+        return _SmoothCoverage(self.surrogate, self.surrogate is self.metric)
 
     def targets(self, rng: np.random.Generator) -> "Targets | None":
         """Points that stand for the coverage, where a descent alone would be trapped."""
-        return self._surrogate.targets(rng)
+        return self.surrogate.targets(rng)
 
     @property
     def sightlines(self) -> "Sightlines | None":
         """The walls and fields of view that put kinks in the gradient, if there are any."""
-        return self._surrogate.sightlines if self._surrogate.has_gradient else None
+        return self.surrogate.sightlines if self.surrogate.has_gradient else None
 
     @cached_property
-    def _surrogate(self) -> "Coverage | SoftCoverage | SoftDemand":
+    def surrogate(self) -> "Coverage | SoftCoverage | SoftDemand":
+        """What a descent follows: the metric itself, where that has a gradient."""
         if self.metric.has_gradient or self.scenario.field.terrain is not None:
             return self.metric  # Nothing smooth resembles a viewshed.
         return surrogate_metric(self.scenario)

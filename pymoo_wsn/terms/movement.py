@@ -53,7 +53,7 @@ class SmoothMovement(checks.Immutable, Smooth):
         self.homes, self.reference = metric.homes, metric.reference
         self._travel = metric.travel
         self.is_limit, self.is_squared = metric.kind == "max", metric.kind == "rms"
-        self._width = _ROUNDING * metric.scenario.typical_radius
+        self.width = _ROUNDING * metric.scenario.typical_radius
         count = len(self.homes) // 2
         if self.is_squared:
             self._factor = 2 / (count * self.reference**2)
@@ -67,7 +67,7 @@ class SmoothMovement(checks.Immutable, Smooth):
         if self.is_squared:
             mean_square = squared_moves(homes, x, self._factor, gradient)[0]
             return mean_square, math.sqrt(mean_square)
-        return rounded_moves(homes, x, self._factor, self._width, gradient)
+        return rounded_moves(homes, x, self._factor, self.width, gradient)
 
     def pull(self, distance: float) -> float:
         """The length of the gradient for a sensor that is `distance` metres from its start."""
@@ -78,5 +78,5 @@ class SmoothMovement(checks.Immutable, Smooth):
         if self.is_limit or self.is_squared:
             return None
         homes = self.homes
-        near = self._travel.squares(x[None])[0] < (_SLIGHT * self._width) ** 2
+        near = self._travel.squares(x[None])[0] < (_SLIGHT * self.width) ** 2
         return np.append(np.where(near.repeat(2), homes, x[: len(homes)]), x[len(homes) :])

@@ -9,8 +9,8 @@ from pymoo_wsn.algorithms.front_tracer.constraints import Constraints, length
 from pymoo_wsn.algorithms.front_tracer.landscape import Landscape, Sample
 from pymoo_wsn.algorithms.front_tracer.ledger import Ledger
 from pymoo_wsn.algorithms.front_tracer.momentum import Momentum, Schedule
-from pymoo_wsn.algorithms.front_tracer.poses import PoseSearch
 from pymoo_wsn.algorithms.front_tracer.scalarisation import Scalarisation
+from pymoo_wsn.algorithms.front_tracer.starts import Starts
 from pymoo_wsn.algorithms.front_tracer.stepper import Stepper
 from pymoo_wsn.metrics.walls import Sightlines
 from pymoo_wsn.model.checks import Floats
@@ -39,6 +39,7 @@ class Descent:
 
     Attributes:
         matcher: Assigns targets to starts; None where that makes no difference.
+        starts: Draws fresh layouts.
         poses: Makes the jumps that a descent cannot; None on open ground.
     """
 
@@ -47,12 +48,12 @@ class Descent:
         problem: DeploymentProblem,
         landscape: Landscape,
         matcher: Matcher | None,
-        poses: PoseSearch | None,
+        starts: Starts,
         ledger: Ledger,
         rng: np.random.Generator,
     ) -> None:
         self.problem, self.landscape, self.matcher = problem, landscape, matcher
-        self.poses, self.ledger, self.rng = poses, ledger, rng
+        self.starts, self.poses, self.ledger, self.rng = starts, starts.poses, ledger, rng
         self._constraints = Constraints(landscape)
         self._trail: list[tuple[Floats, list[float]]] = []  # layouts, and their costs
 

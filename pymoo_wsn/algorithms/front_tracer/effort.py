@@ -1,17 +1,22 @@
-"""How long a default run is."""
+"""How long a default run is, and which problems the faster searches take."""
 
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
 from pymoo_wsn.metrics.cells import CellCoverage, is_shaded
+from pymoo_wsn.metrics.exact import ExactCoverage
+from pymoo_wsn.metrics.travel import goes_around
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.problems.deployment import DeploymentProblem
+
+WHOLE_UP_TO = 150  # free sensors; a larger layout is searched in windows
 
 # Costs are roughly microseconds.
 _WORK = 1.4e6  # for a small network; twice this from `_LARGE` sensors on
 _LARGE = 1000
 _OVERHEAD, _OVERHEAD_FROM_THREE_OBJECTIVES = 50, 90  # for each evaluation
+_OVERHEAD_IN_THE_KERNEL, _AROUND_A_WINDOW = 6, 150  # the last in sensors
 _PER_MOBILE = 0.3
 _PER_FOOTPRINT, _PER_OVERLAP, _PER_RASTER_FOOTPRINT = 0.1, 0.06, 2
 _PER_TREE, _PER_PAIR, _PER_ROUTED = 20, 1 / 2000, 0.5  # the last once routing is sparse
@@ -55,6 +60,9 @@ def default_evaluations(problem: DeploymentProblem) -> int:
         cost += n * _PER_RASTER_FOOTPRINT
     if problem.needs_coverage and scenario.demand is not None:
         cost += _PER_DEMAND + _PER_DEMAND_PART * min(_demand_parts(scenario), _MOST_DEMAND_PARTS)
+    if problem.n_obj == 1 and can_hop(problem):
+        searched = n if scenario.n_free <= WHOLE_UP_TO else min(n, _AROUND_A_WINDOW)
+        cost = _OVERHEAD_IN_THE_KERNEL + (cost - overhead) * searched / n
     routed = sum(term.builds_tree for term in problem.terms)
     trees = routed + sum(limit.term.builds_tree for limit in problem.limits)
     cost += trees * (_PER_TREE + n * min(n * _PER_PAIR, _PER_ROUTED))
@@ -67,6 +75,18 @@ def default_evaluations(problem: DeploymentProblem) -> int:
         work *= _UNDER_A_FLOOR
     evaluations = max(_FEWEST, min(work / cost, _MOST_PER_SENSOR * ((problem.n_var + 1) // 2)))
     return int(evaluations // _ROUNDED_TO * _ROUNDED_TO)
+
+
+def can_hop(problem: DeploymentProblem) -> bool:
+    """Whether the kernel of basin hopping knows all that there is to this problem."""
+    return (
+        problem.is_plain
+        and not problem.limits
+        and problem.metrics.coverage_term in problem.terms
+        and all(term.name in ("coverage", "movement") for term in problem.terms)
+        and type(problem.metrics.coverage_term.surrogate) is ExactCoverage
+        and not goes_around(problem.scenario)
+    )
 
 
 def most_poses(problem: DeploymentProblem) -> int:

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from pymoo_wsn.algorithms.front_tracer.poses import PoseSearch
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.sensing import FULL_TURN
+from pymoo_wsn.model.shapes import Shape
 from pymoo_wsn.problems.deployment import DeploymentProblem
 
 _FEW_TAKEN = 0.25  # of the sensors to be placed: more standing ones would spoil a lattice
@@ -20,20 +20,38 @@ _THINNEST = 50  # the most that a field's envelope counts over its area
 _EXTRA_ROWS = (-0.25, 1.25)
 _INSET = (0.5, 1.0)  # of half a column, at the ends of staggered rows
 _JITTER = 0.02  # of the distance between rows
-_POSE_STEPS, _FEWEST_SWEEPS, _POSES_PER_SWEEP = 30_000, 100, 2  # of annealing
+_ROW_HEIGHT = math.sqrt(3) / 2  # of the spacing
 
 
-def fresh_layout(
-    problem: DeploymentProblem, poses: PoseSearch | None, rng: np.random.Generator
-) -> Floats:
+def spread_layout(problem: DeploymentProblem, rng: np.random.Generator) -> Floats:
     """All free sensors spread over the field, without regard to where they start."""
     scenario = problem.scenario
-    x = _aimed(problem, _spread(problem, scenario.stationary, scenario.n_free, rng), rng)
-    if poses is None:
-        return x
-    sweeps = max(_POSE_STEPS // len(poses.changeable), _FEWEST_SWEEPS)
-    sweeps = min(sweeps, 1 + poses.evaluations // _POSES_PER_SWEEP)
-    return poses.placed_anew(x, rng.permutation(poses.changeable), sweeps, rng)
+    return _aimed(problem, _spread(problem, scenario.stationary, scenario.n_free, rng), rng)
+
+
+def patch(problem: DeploymentProblem, share: float, rng: np.random.Generator) -> Floats:
+    """The free sensors in a compact hexagonal patch, `share` times as far apart as fills the field.
+
+    It lies around a sink if the network must be connected, and else in the middle of the field.
+    """
+    scenario, area = problem.scenario, problem.scenario.field.polygon
+    count, sinks = scenario.n_free, scenario.radio.sinks if problem.connected else ()  # type: ignore[union-attr]
+    spacing = share * math.sqrt(area.area / count / _ROW_HEIGHT)
+    centre = sinks[rng.integers(len(sinks))] if len(sinks) else _middle(area, rng)
+    farthest = np.hypot(*(np.reshape(area.bounds, (2, 2)) - centre).T).sum()
+    rings, turn = math.ceil(math.sqrt(count)), np.exp(1j * math.pi / 2 * rng.integers(2))
+    shapely.prepare(area)
+    while True:
+        along, up = np.mgrid[-rings : rings + 1, -rings : rings + 1].reshape(2, -1)
+        offsets = (along + up % 2 / 2 + 1j * _ROW_HEIGHT * up + complex(*rng.random(2))) * turn
+        points = centre + spacing * np.column_stack([offsets.real, offsets.imag])
+        order = np.flatnonzero(shapely.intersects_xy(area, *points.T))
+        if len(order) >= count or rings * spacing > farthest or len(points) > _THINNEST * count:
+            break
+        rings *= 2
+    points = points[order[np.abs(offsets[order]).argsort()[:count]]]
+    points = np.concatenate([points, problem.random_points(count - len(points), rng)])
+    return _aimed(problem, rng.permutation(points), rng)
 
 
 def first_layout(problem: DeploymentProblem, rng: np.random.Generator) -> Floats:
@@ -48,6 +66,13 @@ def best_of_each(spots: Floats, worth: Floats, shares: int) -> Floats:
     """The spot of most worth in each of `shares` equal parts of `spots`."""
     best = worth.reshape(shares, -1).argmax(axis=1)
     return spots.reshape(shares, -1, 2)[np.arange(shares), best]
+
+
+def _middle(area: Shape, rng: np.random.Generator) -> Floats:
+    """The centre of one part of `area`, which is drawn by its size."""
+    parts = shapely.get_parts(area)
+    part = parts[(shapely.area(parts) * rng.random(len(parts))).argmax()]
+    return shapely.get_coordinates(part.centroid)[0]
 
 
 def _aimed(problem: DeploymentProblem, points: Floats, rng: np.random.Generator) -> Floats:

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from pymoo_wsn.algorithms.front_tracer import jumps, layouts
+from pymoo_wsn.algorithms.front_tracer import jumps
 from pymoo_wsn.algorithms.front_tracer.descent import ROUGH, Descent
 from pymoo_wsn.algorithms.front_tracer.landscape import Landscape
 from pymoo_wsn.algorithms.front_tracer.scalarisation import Scalarisation
@@ -50,9 +50,7 @@ class Opening:
         """Run the next leg."""
         (begin, driver, share, distance), landscape = self.legs.pop(0), descent.landscape
         if begin == "fresh":
-            self.x = descent.matched(
-                layouts.fresh_layout(descent.problem, descent.poses, descent.rng)
-            )
+            self.x = descent.matched(descent.starts.sweep(landscape, descent.sample, descent.rng))
         elif begin:
             self.x = self.first if begin == "first" else self._covering
         pulls = {} if landscape.coverage is None else {landscape.coverage: 1 - share}

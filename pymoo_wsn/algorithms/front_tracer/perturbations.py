@@ -28,7 +28,7 @@ def perturbed(descent: Descent, goal: Scalarisation, x: Floats) -> Floats:
     problem, landscape, rng = descent.problem, descent.landscape, descent.rng
     draw = rng.random()
     if draw < _RESTART_BELOW and not (landscape.is_flat and descent.poses):
-        return layouts.fresh_layout(problem, descent.poses, rng)
+        return descent.starts.fresh(rng)
     if descent.poses and (rng.random() < _FROM_THE_TABLE or not problem.scenario.n_free):
         return jumps.around_a_gap(descent, descent.poses, goal, x)
     if not problem.scenario.n_free:

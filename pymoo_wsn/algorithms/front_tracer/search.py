@@ -5,11 +5,14 @@ import math
 import numpy as np
 
 from pymoo_wsn.algorithms.core.archive import Archive
-from pymoo_wsn.algorithms.front_tracer import layouts, steering
+from pymoo_wsn.algorithms.front_tracer import steering
 from pymoo_wsn.algorithms.front_tracer.descent import FINE, FINEST, Descent
+from pymoo_wsn.algorithms.front_tracer.effort import WHOLE_UP_TO, can_hop
+from pymoo_wsn.algorithms.front_tracer.landscape import Sample
 from pymoo_wsn.algorithms.front_tracer.opening import within_distance
 from pymoo_wsn.algorithms.front_tracer.perturbations import perturbed
 from pymoo_wsn.algorithms.front_tracer.polish import polish
+from pymoo_wsn.algorithms.front_tracer.scalarisation import Scalarisation
 from pymoo_wsn.model.checks import Floats
 
 # Chances of what a generation does.
@@ -23,6 +26,7 @@ _RESTART_AT_THE_BEST = 0.3
 
 _COVERAGE_END_ODDS = 0.3  # under min_coverage, against 1 for the other objectives
 _FEWEST_TO_STEER_BY = 3  # members of the front
+_WINDOWS_FROM = 10_000  # evaluations left, for a front
 _REACH_GROWTH, _REACH_SHRINKAGE = 1.3, 0.95
 _UNLIMITED = 1e6  # radii
 _PATIENCE = 10  # failed perturbations before a restart, and one more for each sensor
@@ -53,6 +57,8 @@ def improve_front(descent: Descent, front: Archive) -> None:
     descent.constrain(goal, parent)
     if preference.target is not None or rng.random() < _UNPERTURBED:
         descent.settle(x, goal, FINE)
+    elif _in_windows(descent, goal):
+        _improved_in_windows(descent, goal, parent)
     else:
         x = descent.matched(perturbed(descent, goal, x))
         descent.settle(x, goal, FINE, goal.merit(parent))
@@ -81,7 +87,7 @@ class IteratedSearch:
         if self._failures > _PATIENCE + patience or self._x is None:
             self._failures = 0
             at_best = rng.random() < _RESTART_AT_THE_BEST
-            self._x = best if at_best else layouts.fresh_layout(descent.problem, descent.poses, rng)
+            self._x = best if at_best else descent.starts.fresh(rng)
             descent.constrain(goal, descent.survey(best))
             self._x = descent.settle(descent.matched(self._x), goal, FINE).x
             return
@@ -90,6 +96,9 @@ class IteratedSearch:
         if not self._is_settled:
             self._is_settled, self._x = True, descent.settle(parent.x, goal, FINE).x
             return
+        if _in_windows(descent, goal):
+            self._x = _improved_in_windows(descent, goal, parent).x
+            return
         x = descent.matched(perturbed(descent, goal, parent.x))
         child = descent.settle(x, goal, FINE, goal.merit(parent))
         self._failures += 1
@@ -97,6 +106,21 @@ class IteratedSearch:
             if descent.gains(goal, child, goal.merit(parent), FINE):
                 self._failures = 0
             self._x = descent.settle(child.x, goal, FINEST).x
+
+
+def _in_windows(descent: Descent, goal: Scalarisation) -> bool:
+    """Whether the layout is so large, and the budget so long, that local searches pay most."""
+    count, coverage = descent.problem.scenario.n_free, descent.landscape.coverage
+    if count <= WHOLE_UP_TO or not can_hop(descent.problem) or coverage is None:
+        return False
+    is_affordable = descent.problem.n_obj == 1 or descent.ledger.remaining() > _WINDOWS_FROM
+    return is_affordable and goal.weights[coverage] > 0
+
+
+def _improved_in_windows(descent: Descent, goal: Scalarisation, parent: Sample) -> Sample:
+    from pymoo_wsn.algorithms.front_tracer import windows
+
+    return windows.improved(descent, goal, parent)
 
 
 def _draw_end(descent: Descent, front: Archive) -> int:

@@ -1,6 +1,6 @@
 """FrontTracer: follow the front by its gradients."""
 
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 from pymoo.core.termination import Termination
@@ -10,19 +10,33 @@ from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm
 from pymoo_wsn.algorithms.core.parameters import RunOptions
 from pymoo_wsn.algorithms.front_tracer import layouts
 from pymoo_wsn.algorithms.front_tracer.descent import Descent
-from pymoo_wsn.algorithms.front_tracer.effort import default_evaluations, most_poses
+from pymoo_wsn.algorithms.front_tracer.effort import (
+    WHOLE_UP_TO,
+    can_hop,
+    default_evaluations,
+    most_poses,
+)
 from pymoo_wsn.algorithms.front_tracer.landscape import Landscape
 from pymoo_wsn.algorithms.front_tracer.ledger import Ledger, Spent
 from pymoo_wsn.algorithms.front_tracer.opening import Opening
 from pymoo_wsn.algorithms.front_tracer.poses import PoseSearch
 from pymoo_wsn.algorithms.front_tracer.search import IteratedSearch, improve_front
+from pymoo_wsn.algorithms.front_tracer.stacking import Stacks, stacks_of
+from pymoo_wsn.algorithms.front_tracer.starts import Starts
+from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.operators.matching import Matcher
 from pymoo_wsn.operators.sampling import WarmStart, warm_start
+
+if TYPE_CHECKING:
+    from pymoo_wsn.algorithms.front_tracer.pool import PoolSearch
 
 _TILE = 160  # sensors matched at a time
 _DRAWN = 20  # layouts, where the warm start is a pymoo Sampling
 _WARM_STEPS = 12  # generations on a warm start before the opening
 _ESTIMATE_SHARE = 0.05  # of the budget: a gradient that costs more to estimate does not pay
+_STACKS_AHEAD, _STACKS_BEHIND = 0.5, 0.05  # of the evaluations
+_NEAR = 0.01  # of coverage
+_MOST_STACKED = 100_000  # evaluations in one generation
 _POSE_SHARE = 0.3  # of the budget, for the table of poses
 _FEWEST_POSES = 4  # for each sensor: a smaller table does not pay
 
@@ -49,7 +63,6 @@ class FrontTracer(ArchiveAlgorithm):
     """
 
     max_warm_layouts = np.inf
-
     turns_sensors = True
 
     def __init__(
@@ -78,16 +91,18 @@ class FrontTracer(ArchiveAlgorithm):
         best = self.front.entries[0].x if self._warm_steps else None
         first = layouts.first_layout(problem, rng)
         self._evaluate(first[None])
-        self._poses = self._tabulate_poses(min(budget, self._remaining))
+        self._starts = Starts(problem, self._tabulate_poses(min(budget, self._remaining)))
         self._opening = Opening(problem, landscape, first)
-        self._search = IteratedSearch(best, is_settled=best is None)
+        self._search: IteratedSearch | PoolSearch = IteratedSearch(best, is_settled=best is None)
+        self._stacks = stacks_of(problem) if landscape.coverage in range(problem.n_obj) else None
+        self._stacked: FrontTracer | None = None
 
     def _step(self) -> None:
         descent = Descent(
             self.problem,
             self.landscape,
             self._matcher,
-            self._poses,
+            self._starts,
             self._ledger(),
             self.random_state,
         )
@@ -96,9 +111,11 @@ class FrontTracer(ArchiveAlgorithm):
                 self._opening.advance(descent)
                 if not self._opening.legs:
                     best = self.front.entries[0].x
-                    self._search = IteratedSearch(
+                    self._search = self._search_from(
                         self._opening.x if self.sampling is None else best
                     )
+            elif self._stacks and self._is_time_to_stack():
+                self._stack(self._stacks, descent)
             elif self.problem.n_obj > 1:
                 improve_front(descent, self.front)
             else:
@@ -110,6 +127,41 @@ class FrontTracer(ArchiveAlgorithm):
         has_known_ideal = self.problem.is_plain and not self.landscape.learned
         if has_known_ideal and self.front.violation == 0 and not self.front.values.any():
             self._finish()
+
+    def _search_from(self, x: Floats) -> "IteratedSearch | PoolSearch":
+        problem = self.problem
+        if problem.n_obj > 1 or problem.scenario.n_free > WHOLE_UP_TO or not can_hop(problem):
+            return IteratedSearch(x)
+        from pymoo_wsn.algorithms.front_tracer.pool import PoolSearch
+
+        return PoolSearch(x)
+
+    def _is_time_to_stack(self) -> bool:
+        """Stacks get a share of the evaluations, and a larger one while they cover about most."""
+        if (run := self._stacked) is None or not run.is_initialized:
+            return True
+        assert self.landscape.coverage is not None
+        leads = run.front.values[0, 0] < self.front.values[:, self.landscape.coverage].min() + _NEAR
+        share = _STACKS_AHEAD / self.problem.n_obj**2 if leads else _STACKS_BEHIND
+        return run.has_next() and run.evaluator.n_eval < share * self.evaluator.n_eval
+
+    def _stack(self, stacks: Stacks, descent: Descent) -> None:
+        """One generation of the search for single coverage, whose evaluations count here."""
+        if self._stacked is None:
+            seed = int(self.random_state.integers(2**31))
+            self._stacked = FrontTracer().setup(
+                stacks.problem, termination=("n_eval", 1), seed=seed
+            )
+        run = self._stacked
+        before, least = run.evaluator.n_eval, run.front.values.min(initial=np.inf)
+        run.termination.n_max_evals = before + min(self._remaining - 1, _MOST_STACKED)
+        if self._remaining > 1:
+            run.next()
+            self._charge(run.evaluator.n_eval - before)
+        if self._remaining <= 1 or run.front.values.min() < least:
+            x = self.front.entries[0].x
+            x = stacks.expanded(run.front.entries[0].x, x) if run.is_initialized else x
+            self._evaluate(self.problem.repair(descent.matched(x))[None])
 
     def _tabulate_poses(self, budget: float) -> PoseSearch | None:
         problem, rng = self.problem, self.random_state

@@ -1,0 +1,68 @@
+"""The search for coverage alone by a few discs: many fresh starts, and hops from the best."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pymoo_wsn.algorithms.core.archive import Archive
+from pymoo_wsn.algorithms.front_tracer import windows
+from pymoo_wsn.algorithms.front_tracer.descent import Descent
+from pymoo_wsn.model.checks import Floats
+
+_LANES = 2  # searches from the pool in one generation, however many threads there are
+_FRESH = 4  # and from fresh starts
+_FRESH_EVALUATIONS = 100
+_EVALUATIONS = 700
+_KEPT = 8
+_PATIENCE = 60  # evaluations for each sensor, after which a layout that has not gained is dropped
+_RANK_ODDS = 0.5  # of each member against the one before
+_TOLERANCE = (0.02, 0.3)  # over the number of sensors; see `Merit`
+_SAME = 1e-4  # of the merit
+
+
+@dataclass
+class _Member:
+    merit: float
+    x: Floats
+    idle: int = 0  # evaluations since it last gained
+
+
+class PoolSearch:
+    """Keeps the best few local optima, and mostly goes on from the very best."""
+
+    def __init__(self, x: Floats) -> None:
+        self._members = [_Member(np.inf, x)]
+        self._least = np.inf
+
+    def advance(self, descent: Descent, front: Archive) -> None:
+        rng, members, count = descent.rng, self._members, descent.problem.scenario.n_free
+        ranks = np.minimum(rng.geometric(1 - _RANK_ODDS, _LANES), len(members)) - 1
+        parents = [members[rank] for rank in ranks] if members else []
+        tasks = [
+            windows.whole_task(descent, parent.x, _EVALUATIONS, tolerance / count)
+            for parent, tolerance in zip(
+                parents, np.exp(rng.uniform(*np.log(_TOLERANCE), _LANES)), strict=False
+            )
+        ]
+        for _ in range(_FRESH):
+            x = descent.problem.repair(descent.matched(descent.starts.fresh(rng)))
+            tasks.append(windows.whole_task(descent, x, _FRESH_EVALUATIONS, 0.0))
+        if not (found := windows.run(descent, tasks)):
+            descent.ledger.evaluate(tasks[0].x[None])
+            return
+        for parent, (x, merit) in zip(parents, found, strict=False):
+            parent.idle = 0 if merit < parent.merit * (1 - _SAME) else parent.idle + _EVALUATIONS
+            if merit < parent.merit:
+                parent.merit, parent.x = merit, x
+        members += [_Member(merit, x) for x, merit in found[len(parents) :]]
+        members.sort(key=lambda member: (member.merit, -member.idle))
+        distinct = [b for a, b in zip([None, *members], members, strict=False) if not _twins(a, b)]
+        self._members = [m for m in distinct if m.idle < _PATIENCE * count][:_KEPT]
+        x, merit = min(found, key=lambda pair: pair[1])
+        if merit < self._least:
+            self._least = merit
+            descent.ledger.evaluate(x[None])
+
+
+def _twins(first: _Member | None, second: _Member) -> bool:
+    return first is not None and second.merit < first.merit * (1 + _SAME)

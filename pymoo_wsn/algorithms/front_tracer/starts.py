@@ -1,0 +1,70 @@
+"""Fresh layouts: spread over the field, or compact where sensors do more together than apart.
+
+That is so when a point needs several sensors, when chances must add up to a threshold, or when the
+network must stay connected. A sweep over the spacing of a hexagonal patch finds out.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pymoo_wsn.algorithms.front_tracer import layouts
+from pymoo_wsn.algorithms.front_tracer.landscape import Landscape, Sample
+from pymoo_wsn.algorithms.front_tracer.poses import PoseSearch
+from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.problems.deployment import DeploymentProblem
+
+_SPACINGS = np.geomspace(0.9, 0.15, 9)  # of the spacing that fills the field
+_REFINED = (0.9, 0.95, 1.05, 1.1)  # times the best of those
+_CLEAR_WIN = 0.005  # of coverage
+_COMPACT = 0.7  # the chance of a patch, where one won the sweep
+_SPACING_SPREAD = 0.04  # of its logarithm
+_FEWEST_IN_A_PATCH = 2
+_POSE_STEPS, _FEWEST_SWEEPS, _POSES_PER_SWEEP = 30_000, 100, 2  # of annealing
+
+
+class Starts:
+    """Draws layouts without regard to where the sensors start.
+
+    Attributes:
+        poses: The table of poses, where descents alone would be trapped.
+    """
+
+    def __init__(self, problem: DeploymentProblem, poses: PoseSearch | None) -> None:
+        self._problem, self.poses = problem, poses
+        self._spacing: float | None = None
+        self._is_swept = problem.scenario.n_free < _FEWEST_IN_A_PATCH
+
+    def sweep(
+        self, landscape: Landscape, sample: Callable[[Floats], Sample], rng: np.random.Generator
+    ) -> Floats:
+        """The first fresh layout: the best patch if it beats a spread layout, and else that."""
+        spread = self.fresh(rng)
+        if self._is_swept or landscape.coverage is None:
+            return spread
+
+        def rank(x: Floats, handicap: float = 0.0) -> tuple[float, float]:
+            costs = sample(x).costs
+            assert landscape.coverage is not None
+            return landscape.scores(np.array([costs]))[1][0], costs[landscape.coverage] + handicap
+
+        self._is_swept, best, least = True, spread, rank(spread)
+        for spacings in (_SPACINGS, _REFINED):
+            for spacing in np.multiply(spacings, self._spacing or 1.0).tolist():
+                x = layouts.patch(self._problem, spacing, rng)
+                if (found := rank(x, _CLEAR_WIN)) < least:
+                    best, least, self._spacing = x, found, spacing
+            if self._spacing is None:
+                break
+        return best
+
+    def fresh(self, rng: np.random.Generator) -> Floats:
+        if self._spacing and rng.random() < _COMPACT:
+            spacing = self._spacing * rng.lognormal(0, _SPACING_SPREAD)
+            return layouts.patch(self._problem, spacing, rng)
+        x, poses = layouts.spread_layout(self._problem, rng), self.poses
+        if poses is None:
+            return x
+        sweeps = max(_POSE_STEPS // len(poses.changeable), _FEWEST_SWEEPS)
+        sweeps = min(sweeps, 1 + poses.evaluations // _POSES_PER_SWEEP)
+        return poses.placed_anew(x, rng.permutation(poses.changeable), sweeps, rng)
