@@ -1,4 +1,4 @@
-"""Coverage of cell centres under uncertain detection, and a smooth version with a gradient.
+"""Coverage of cell centres under uncertain detection.
 
 Plane j holds, for each cell, the chance that exactly j sensors detect it (j < k). Their sum is
 the chance of a miss.
@@ -14,7 +14,6 @@ from pymoo_wsn.kernels.jit import inlined, inner, kernel
 
 MEAN = -1.0  # in place of a miss chance: every cell counts by its chance, with no threshold
 
-_CERTAIN = 0.999  # Past this chance, taking a sensor back out of the planes is unstable.
 _ROUNDING = 1e-9  # of a table's step
 _STRIP_CELLS = 50_000
 _FEWEST_STRIP_ROWS = 32
@@ -33,7 +32,7 @@ class Detection(NamedTuple):
 
 
 @inlined
-def _in_cells(grid: Detection, sensors: Sensors, x: float, y: float) -> tuple[float, float]:
+def in_cells(grid: Detection, sensors: Sensors, x: float, y: float) -> tuple[float, float]:
     scale = 1 / grid.spacing
     return (x - sensors.origin_x) * scale - 0.5, (y - sensors.origin_y) * scale - 0.5
 
@@ -92,7 +91,7 @@ def detect_all(grid: Detection, sensors: Sensors, first: int, x: Floats) -> Floa
     """The planes with the sensors at `x` added, the first of which has the number `first`."""
     planes, chances = grid.planes.copy(), np.empty(grid.planes.shape[2])
     for i in range(len(x) // 2):
-        px, py = _in_cells(grid, sensors, x[2 * i], x[2 * i + 1])
+        px, py = in_cells(grid, sensors, x[2 * i], x[2 * i + 1])
         _stamp(grid, planes, px, py, first + i, chances)
     return planes
 
@@ -123,7 +122,7 @@ def detection_rows(grid: Detection, sensors: Sensors, allowed_miss: float, X: Fl
                     for column in range(columns):
                         target[column] = source[column]
             for i in range(len(x) // 2):
-                px, py = _in_cells(grid, sensors, x[2 * i], x[2 * i + 1])
+                px, py = in_cells(grid, sensors, x[2 * i], x[2 * i + 1])
                 if -1 - grid.outer[fixed + i] < py - bottom < height + grid.outer[fixed + i]:
                     _stamp(grid, strip, px, py - bottom, fixed + i, scratch)
             for row in range(bottom, min(bottom + height, rows)):
@@ -144,7 +143,7 @@ def detection_gains(
     k, rows, columns = grid.planes.shape
     left, right, bottom, top = columns, 0, rows, 0
     for i in range(len(spots)):
-        px, py = _in_cells(grid, sensors, spots[i, 0], spots[i, 1])
+        px, py = in_cells(grid, sensors, spots[i, 0], spots[i, 1])
         across, up = between(px, grid.outer[who], columns), between(py, grid.outer[who], rows)
         left, right = min(left, across[0]), max(right, across[1])
         bottom, top = min(bottom, up[0]), max(top, up[1])
@@ -152,13 +151,13 @@ def detection_gains(
     planes, chances = grid.planes[:, bottom:top, left:right].copy(), np.empty(columns)
     fixed = len(sensors.fixed)
     for i in range(len(x) // 2):
-        px, py = _in_cells(grid, sensors, x[2 * i], x[2 * i + 1])
+        px, py = in_cells(grid, sensors, x[2 * i], x[2 * i + 1])
         reach = grid.outer[fixed + i]
         if fixed + i != who and left - 1 - reach <= px <= right + reach:
             _stamp(grid, planes, px - left, py - bottom, fixed + i, chances)
     out = np.zeros(len(spots))
     for i in range(len(spots)):
-        px, py = _in_cells(grid, sensors, spots[i, 0], spots[i, 1])
+        px, py = in_cells(grid, sensors, spots[i, 0], spots[i, 1])
         px, py, gained = px - left, py - bottom, 0.0
         low, high = between(py, grid.outer[who], top - bottom)
         for row in range(low, high):
@@ -175,61 +174,3 @@ def detection_gains(
                 gained += weights[at] * (after - _credit(miss, allowed_miss))
         out[i] = gained
     return out
-
-
-@kernel
-def soft_coverage(
-    grid: Detection, sensors: Sensors, low: float, high: float, x: Floats
-) -> tuple[float, Floats]:
-    """A smooth weighted count of covered cells, and its gradient by `x`.
-
-    A cell counts fully at a miss chance of `low`, and eases to nothing at `high`. Where `low`
-    is `MEAN`, it counts by its chance.
-    """
-    fixed, (rows, columns) = len(sensors.fixed), grid.weights.shape
-    planes = detect_all(grid, sensors, fixed, x)
-    total, slopes, chances = 0.0, np.empty((rows, columns)), np.empty(columns)
-    for row in range(rows):
-        _row_misses(planes, row, chances)
-        for column in range(columns):
-            credit, slope = 1 - chances[column], 1.0
-            if low != MEAN:
-                share = min(max((high - chances[column]) / (high - low), 0.0), 1.0)
-                credit = share * share * (3 - 2 * share)
-                slope = 6 * share * (1 - share) / (high - low)
-            total += grid.weights[row, column] * credit
-            slopes[row, column] = grid.weights[row, column] * slope
-    gradient = np.zeros(len(x))
-    for i in range(len(x) // 2):
-        px, py = _in_cells(grid, sensors, x[2 * i], x[2 * i + 1])
-        near, far = grid.inner[fixed + i], grid.outer[fixed + i]
-        table = grid.tables[grid.table_of[fixed + i]]
-        bottom, top = between(py, far, rows)
-        first, stop = between(px, far, columns)
-        for row in range(bottom, top):
-            for column in range(first, stop):
-                if slopes[row, column] == 0:
-                    continue
-                chance, gx, gy = _chance_and_pull(table, near, far, column - px, row - py)
-                if 0 < chance < _CERTAIN:
-                    others = 0.0  # becomes the chance that exactly k - 1 others detect the cell
-                    for plane in range(len(planes)):
-                        others = (planes[plane, row, column] - chance * others) / (1 - chance)
-                    pull = slopes[row, column] * min(max(others, 0.0), 1.0) / grid.spacing
-                    gradient[2 * i] += pull * gx
-                    gradient[2 * i + 1] += pull * gy
-    return total, gradient
-
-
-@inner
-def _chance_and_pull(
-    table: Floats, near: float, far: float, dx: float, dy: float
-) -> tuple[float, float, float]:
-    """The chance at (dx, dy) cells from a sensor, and its gradient by the sensor's position."""
-    distance, steps = math.sqrt(dx * dx + dy * dy), len(table) - 2
-    along = (distance - near) * steps / (far - near)
-    if not 0 < along < steps or distance == 0:
-        return 0.0, 0.0, 0.0
-    here, drop = table[int(along)], table[int(along)] - table[int(along) + 1]
-    pull = drop * steps / ((far - near) * distance)
-    return here - (along - int(along)) * drop, pull * dx, pull * dy

@@ -23,6 +23,7 @@ class Smooth(ABC):
 
     Attributes:
         is_exact: Whether `sample` also gives the term's true cost. If not, it is a surrogate.
+        is_truer: Whether a surrogate is nearer the truth than the term's own count is.
         is_foreign: Whether the gradient is a user's, which may be wrong or have kinks.
         is_flat: Whether the term has no gradient, so that `sample` gives its value alone.
         slack: For a constraint whose value is a squared excess, the margin in metres that the
@@ -32,6 +33,7 @@ class Smooth(ABC):
     """
 
     is_exact: bool = True
+    is_truer: bool = False
     is_foreign: ClassVar[bool] = False
     is_flat: ClassVar[bool] = False
     slack: float | None = None
@@ -41,6 +43,10 @@ class Smooth(ABC):
     @abstractmethod
     def sample(self, x: Floats, gradient: Floats) -> tuple[float, float]:
         """The smooth value and the cost at `x`. Writes the value's gradient into `gradient`."""
+
+    def finer(self) -> "Smooth":
+        """A slower and more precise form, for a search that looks for one best layout."""
+        return self
 
     def hot_spots(self, x: Floats) -> tuple[Floats, Floats]:
         """(h, 2) places where one more sensor would help, and (h,) by about how much."""

@@ -42,7 +42,8 @@ class CoverageTerm(BuiltIn):
     def smooth(self) -> Smooth:
         if not self.surrogate.has_gradient:
             return _FlatCoverage(self.metric)
-        return _SmoothCoverage(self.surrogate, self.surrogate is self.metric)
+        is_truer = self.grid is None and isinstance(self.surrogate, SoftCoverage)
+        return _SmoothCoverage(self.surrogate, self.surrogate is self.metric, is_truer)
 
     def targets(self, rng: np.random.Generator) -> "Targets | None":
         """Points that stand for the coverage, where a descent alone would be trapped."""
@@ -62,8 +63,15 @@ class CoverageTerm(BuiltIn):
 
 
 class _SmoothCoverage(checks.Immutable, Smooth):
-    def __init__(self, metric: "Coverage | SoftCoverage | SoftDemand", is_exact: bool) -> None:
-        self._metric, self.is_exact = metric, is_exact
+    def __init__(
+        self, metric: "Coverage | SoftCoverage | SoftDemand", is_exact: bool, is_truer: bool
+    ) -> None:
+        self._metric, self.is_exact, self.is_truer = metric, is_exact, is_truer
+
+    def finer(self) -> Smooth:
+        if not isinstance(self._metric, SoftCoverage):
+            return self
+        return _SmoothCoverage(self._metric.finer(), False, self.is_truer)
 
     def sample(self, x: Floats, gradient: Floats) -> tuple[float, float]:
         covered, slopes = self._metric.with_gradient(x)

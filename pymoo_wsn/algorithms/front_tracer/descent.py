@@ -107,7 +107,9 @@ class Descent:
                 self._keep(self.sample(self.allowed(snapped, goal)))
             self._restore(at, goal)
         elif not landscape.is_exact:
-            del self._trail[:-1]
+            # On a coarser raster than the surrogate's, a loser could only win by luck.
+            is_truer = self.problem.n_obj == 1 and landscape.forms[0].is_truer
+            del self._trail[: None if is_truer and rival < math.inf else -1]
         return at
 
     def gains(self, goal: Scalarisation, at: Sample, before: float, tolerance: float) -> bool:

@@ -17,6 +17,7 @@ _WORK = 1.4e6  # for a small network; twice this from `_LARGE` sensors on
 _LARGE = 1000
 _OVERHEAD, _OVERHEAD_FROM_THREE_OBJECTIVES = 50, 90  # for each evaluation
 _OVERHEAD_IN_THE_KERNEL, _AROUND_A_WINDOW = 6, 150  # the last in sensors
+_ON_A_FINER_RASTER = 2
 _PER_MOBILE = 0.3
 _PER_FOOTPRINT, _PER_OVERLAP, _PER_RASTER_FOOTPRINT = 0.1, 0.06, 2
 _PER_TREE, _PER_PAIR, _PER_ROUTED = 20, 1 / 2000, 0.5  # the last once routing is sparse
@@ -57,7 +58,7 @@ def default_evaluations(problem: DeploymentProblem) -> int:
     elif problem.needs_coverage and scenario.sensing.is_binary:
         cost += n * (_PER_FOOTPRINT + _PER_OVERLAP * _neighbours(problem))
     elif problem.needs_coverage:
-        cost += n * _PER_RASTER_FOOTPRINT
+        cost += n * _PER_RASTER_FOOTPRINT * (_ON_A_FINER_RASTER if problem.n_obj == 1 else 1)
     if problem.needs_coverage and scenario.demand is not None:
         cost += _PER_DEMAND + _PER_DEMAND_PART * min(_demand_parts(scenario), _MOST_DEMAND_PARTS)
     if problem.n_obj == 1 and can_hop(problem):

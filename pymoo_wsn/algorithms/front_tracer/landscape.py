@@ -129,4 +129,6 @@ class Landscape:
 
 def _form(problem: DeploymentProblem, term: Term, most_calls: float) -> Smooth:
     form = term.smooth()
-    return form if form and not form.is_foreign else Linearisation(problem, term, most_calls)
+    if form is None or form.is_foreign:
+        return Linearisation(problem, term, most_calls)
+    return form.finer() if problem.terms == (term,) else form

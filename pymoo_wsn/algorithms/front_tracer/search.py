@@ -139,7 +139,9 @@ def _polished(descent: Descent, x: Floats, weights: Floats) -> bool:
     """Make this generation one of one-sensor moves, as often as descents may miss something."""
     landscape, is_plain = descent.landscape, descent.problem.is_plain
     estimates = any(form.is_estimated for form in landscape.learned.values())
-    if landscape.is_exact and not (estimates or landscape.is_flat):
+    # Steps on a raster that nobody asked for would only overfit it.
+    is_faithful = all(form.is_exact or form.is_truer for form in landscape.forms)
+    if is_plain and is_faithful and not (estimates or landscape.is_flat):
         return False
     is_blind = not is_plain or any(form.is_blind for form in landscape.learned.values())
     chance = _POLISH_UNKNOWN if is_blind else _POLISH_ESTIMATE if estimates else _POLISH_SURROGATE
