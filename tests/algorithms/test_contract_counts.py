@@ -8,7 +8,7 @@ from pymoo_wsn.algorithms.core.archive import Archive
 from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm
 from pymoo_wsn.algorithms.kiani2023 import fred
 from pymoo_wsn.algorithms.soleimanzadeh2010.steering import EventSwarm
-from pymoo_wsn.kernels import coevolution
+from pymoo_wsn.kernels import coevolution, hopping
 from pymoo_wsn.metrics import soft, squares  # noqa: F401  (so that their classes are found)
 from pymoo_wsn.metrics.base import Coverage
 
@@ -43,6 +43,10 @@ def work(monkeypatch):
     count(EventSwarm, "remember", lambda swarm, distances: len(distances))
     count(coevolution, "evolve", lambda raster, pool, *rest: len(pool) + rest[-2] * rest[-1])
     count(fred, "wish_to_move", lambda gains, distances: len(gains))
+
+    # This kernel counts for itself, which test_front_tracer_starts.py checks.
+    hop = hopping.hop
+    monkeypatch.setattr(hopping, "hop", lambda *task: counts.append((out := hop(*task))[2]) or out)
 
     # Reading the front scores its estimated members again, which is for the result alone.
     members = Archive._members.fget
