@@ -29,8 +29,8 @@ def hexagonal_patch(count, spacing, centre):
 
 
 def test_chances_that_must_add_up_do_as_well_as_a_swept_patch():
-    problem = placing(70, wsn.Probabilistic(10, 5), 19)
-    patches = [hexagonal_patch(19, spacing, 35).ravel() for spacing in np.arange(10, 14, 0.2)]
+    problem = placing(70, wsn.Probabilistic(10, 5), 22)
+    patches = [hexagonal_patch(22, spacing, 35).ravel() for spacing in np.arange(10, 14, 0.2)]
     rival = problem.measure(patches, exact=True).coverage.max()
     assert problem.measure(trace(problem, 600).X, exact=True).coverage[0] > rival
 

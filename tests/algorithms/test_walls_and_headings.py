@@ -9,6 +9,7 @@ from pymoo.optimize import minimize
 from shapely import LineString, box
 
 import pymoo_wsn as wsn
+from pymoo_wsn.algorithms.front_tracer import tracer
 from pymoo_wsn.algorithms.registry import entries
 
 WALLS = [
@@ -94,12 +95,13 @@ def test_cameras_that_cannot_move_turn_to_the_field(name, grid):
     assert (np.atleast_2d(x)[0] - (0, 270) + 180) % 360 - 180 == pytest.approx([0, 0], abs=1.5)
 
 
-def test_a_descent_turns_through_north():
+def test_a_descent_turns_through_north(monkeypatch):
+    monkeypatch.setattr(tracer, "_POSE_SHARE", 0)
     diamond = shapely.Polygon([(0, -10), (10, 0), (0, 10), (-10, 0)])
     field = wsn.Field(shapely.affinity.rotate(diamond, -10, (0, -10)))
     problem = wsn.DeploymentProblem(wsn.Scenario(field, wsn.Sector(5, 90), [(0, -10)]))
-    res = minimize(problem, wsn.FrontTracer(sampling=[340.0]), ("n_eval", 12), seed=1)
-    assert res.X[0] == pytest.approx(10, abs=2)
+    res = minimize(problem, wsn.FrontTracer(sampling=[340.0]), ("n_gen", 2), seed=1)
+    assert res.X[0] == pytest.approx(10, abs=0.5)
 
 
 def test_a_blend_of_359_and_1_degrees_is_north():

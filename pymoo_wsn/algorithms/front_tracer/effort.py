@@ -23,7 +23,8 @@ _PER_FOOTPRINT, _PER_OVERLAP, _PER_RASTER_FOOTPRINT = 0.1, 0.06, 2
 _PER_TREE, _PER_PAIR, _PER_ROUTED = 20, 1 / 2000, 0.5  # the last once routing is sparse
 _UNDER_A_FLOOR = 6  # times the work: routes that must keep a coverage have most local optima
 _PER_STAR, _PER_WALL, _STAR_CROWD = 1.5, 0.06, 16
-_IN_SHADOW = 2.8  # times the work: walls and headings make many local optima
+_PER_SLIDING_STEP = 100
+_IN_SHADOW = 4  # times the work: walls and headings make many local optima
 _PER_DEMAND, _PER_DEMAND_PART, _MOST_DEMAND_PARTS = 250, 0.1, 10_000  # More points are merged.
 _ON_DEMAND = 2.8  # times the work, of which the table of poses takes much
 _PER_VIEWSHED, _PER_CELL = 200, 0.06
@@ -50,7 +51,7 @@ def default_evaluations(problem: DeploymentProblem) -> int:
     cost = overhead + _PER_MOBILE * len(scenario.mobile)
     shaded = problem.needs_coverage and is_shaded(scenario)
     if shaded:
-        cost += (
+        cost += _PER_SLIDING_STEP + (
             n
             * (_PER_STAR + _PER_WALL * _walls_in_reach(scenario))
             * (1 + _neighbours(problem) / _STAR_CROWD)

@@ -21,6 +21,7 @@ _EXTRA_ROWS = (-0.25, 1.25)
 _INSET = (0.5, 1.0)  # of half a column, at the ends of staggered rows
 _JITTER = 0.02  # of the distance between rows
 _ROW_HEIGHT = math.sqrt(3) / 2  # of the spacing
+_SYMMETRIC = [0j, 0.5 + 0j, 0.5 + _ROW_HEIGHT / 3 * 1j]  # a lattice's point, edge and triangle
 
 
 def spread_layout(problem: DeploymentProblem, rng: np.random.Generator) -> Floats:
@@ -29,7 +30,9 @@ def spread_layout(problem: DeploymentProblem, rng: np.random.Generator) -> Float
     return _aimed(problem, _spread(problem, scenario.stationary, scenario.n_free, rng), rng)
 
 
-def patch(problem: DeploymentProblem, share: float, rng: np.random.Generator) -> Floats:
+def patch(
+    problem: DeploymentProblem, share: float, rng: np.random.Generator, roundest: bool
+) -> Floats:
     """The free sensors in a compact hexagonal patch, `share` times as far apart as fills the field.
 
     It lies around a sink if the network must be connected, and else in the middle of the field.
@@ -40,10 +43,11 @@ def patch(problem: DeploymentProblem, share: float, rng: np.random.Generator) ->
     centre = sinks[rng.integers(len(sinks))] if len(sinks) else _middle(area, rng)
     farthest = np.hypot(*(np.reshape(area.bounds, (2, 2)) - centre).T).sum()
     rings, turn = math.ceil(math.sqrt(count)), np.exp(1j * math.pi / 2 * rng.integers(2))
+    shifts = _SYMMETRIC if roundest else [complex(*rng.random(2))]
+    shift = min(shifts, key=lambda by: np.sort(np.abs(_hexagons(rings) + by))[:count].sum())
     shapely.prepare(area)
     while True:
-        along, up = np.mgrid[-rings : rings + 1, -rings : rings + 1].reshape(2, -1)
-        offsets = (along + up % 2 / 2 + 1j * _ROW_HEIGHT * up + complex(*rng.random(2))) * turn
+        offsets = (_hexagons(rings) + shift) * turn
         points = centre + spacing * np.column_stack([offsets.real, offsets.imag])
         order = np.flatnonzero(shapely.intersects_xy(area, *points.T))
         if len(order) >= count or rings * spacing > farthest or len(points) > _THINNEST * count:
@@ -66,6 +70,12 @@ def best_of_each(spots: Floats, worth: Floats, shares: int) -> Floats:
     """The spot of most worth in each of `shares` equal parts of `spots`."""
     best = worth.reshape(shares, -1).argmax(axis=1)
     return spots.reshape(shares, -1, 2)[np.arange(shares), best]
+
+
+def _hexagons(rings: int) -> np.ndarray:
+    """A hexagonal lattice of spacing 1 around 0, as complex numbers."""
+    along, up = np.mgrid[-rings : rings + 1, -rings : rings + 1].reshape(2, -1)
+    return along + up % 2 / 2 + 1j * _ROW_HEIGHT * up
 
 
 def _middle(area: Shape, rng: np.random.Generator) -> Floats:
@@ -120,4 +130,5 @@ def _lattice(problem: DeploymentProblem, count: int, rng: np.random.Generator) -
         u = (column + 0.5) / ((halves + 1) // 2)
     points = corner + np.outer(u, along) + np.outer((row + 0.5) / rows, across)
     points = np.tile(points[shapely.intersects_xy(polygon, *points.T)], (layers, 1))
-    return points + rng.normal(0, _JITTER * width / rows, points.shape)
+    # Squares may tile the field just as they are.
+    return points + rng.normal(0, _JITTER * width / rows * staggered, points.shape)

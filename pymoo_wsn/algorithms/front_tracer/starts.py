@@ -18,6 +18,7 @@ _SPACINGS = np.geomspace(0.9, 0.15, 9)  # of the spacing that fills the field
 _REFINED = (0.9, 0.95, 1.05, 1.1)  # times the best of those
 _CLEAR_WIN = 0.005  # of coverage
 _COMPACT = 0.7  # the chance of a patch, where one won the sweep
+_ROUNDEST = 0.3  # the chance that such a patch has the most compact shape
 _SPACING_SPREAD = 0.04  # of its logarithm
 _FEWEST_IN_A_PATCH = 2
 _POSE_STEPS, _FEWEST_SWEEPS, _POSES_PER_SWEEP = 30_000, 100, 2  # of annealing
@@ -33,7 +34,9 @@ class Starts:
     def __init__(self, problem: DeploymentProblem, poses: PoseSearch | None) -> None:
         self._problem, self.poses = problem, poses
         self._spacing: float | None = None
-        self._is_swept = problem.scenario.n_free < _FEWEST_IN_A_PATCH
+        scenario = problem.scenario
+        may_cooperate = scenario.k > 1 or not scenario.sensing.is_binary or problem.limits
+        self._is_swept = not may_cooperate or scenario.n_free < _FEWEST_IN_A_PATCH
 
     def sweep(
         self, landscape: Landscape, sample: Callable[[Floats], Sample], rng: np.random.Generator
@@ -51,7 +54,7 @@ class Starts:
         self._is_swept, best, least = True, spread, rank(spread)
         for spacings in (_SPACINGS, _REFINED):
             for spacing in np.multiply(spacings, self._spacing or 1.0).tolist():
-                x = layouts.patch(self._problem, spacing, rng)
+                x = layouts.patch(self._problem, spacing, rng, roundest=True)
                 if (found := rank(x, _CLEAR_WIN)) < least:
                     best, least, self._spacing = x, found, spacing
             if self._spacing is None:
@@ -61,7 +64,7 @@ class Starts:
     def fresh(self, rng: np.random.Generator) -> Floats:
         if self._spacing and rng.random() < _COMPACT:
             spacing = self._spacing * rng.lognormal(0, _SPACING_SPREAD)
-            return layouts.patch(self._problem, spacing, rng)
+            return layouts.patch(self._problem, spacing, rng, roundest=rng.random() < _ROUNDEST)
         x, poses = layouts.spread_layout(self._problem, rng), self.poses
         if poses is None:
             return x
