@@ -23,6 +23,7 @@ from .io.fields import read_field as read_field
 from .io.nodes import read_nodes as read_nodes
 from .io.scenarios.loading import get_problem as get_problem
 from .io.scenarios.loading import load_site as load_site
+from .io.terrain import read_terrain as read_terrain
 from .metrics.lifetime import network_lifetime as network_lifetime
 from .metrics.lifetime_bound import lifetime_bound as lifetime_bound
 from .metrics.network import routing_graph as routing_graph

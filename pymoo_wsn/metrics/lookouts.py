@@ -17,7 +17,7 @@ from pymoo_wsn.model.checks import Floats
 
 PER_FOOTPRINT = 2500  # the most targets under one sensor
 _MOST = 500_000  # in the field's box
-_PEAKS = 0.8  # of the places
+_PEAKS = 0.85  # of the places
 _AROUND, _SPREAD = 4, 0.02  # new places around each of the best, and how far, in radii
 _NEARLY = 0.9  # of the best gain is good enough for a greedy choice
 _SEEN_AGAIN = 0.6  # what a target is still worth, each time that a better place has seen it

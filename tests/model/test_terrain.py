@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import pymoo_wsn as wsn
+from pymoo_wsn.model.hills import generated_terrain
 
 BOUNDS = (0, 0, 200, 100)
 FLAT = np.zeros((2, 2))
@@ -69,3 +70,14 @@ def test_everything_must_be_on_the_terrain():
         scenario(terrain, new=1, radio=wsn.Radio((0, 300)))
     with pytest.raises(ValueError, match="sensor_height has 2 values for 3 sensors"):
         scenario(wsn.Terrain(FLAT, BOUNDS, [2, 3]), new=3)
+
+
+def test_a_generated_landscape_follows_its_seed():
+    one, same, other = (generated_terrain(3000, 2000, 25, 400, seed) for seed in (1, 1, 2))
+    assert (one.bounds, one.cell) == ((0, 0, 3000, 2000), (25, 25))
+    assert (one.heights.min(), one.heights.max()) == pytest.approx((0, 400))
+    assert (one.heights == same.heights).all()
+    assert np.abs(one.heights - other.heights).mean() > 20
+    assert np.abs(np.diff(one.heights)).mean() < 15
+    with pytest.raises(ValueError, match="more than 40,000,000 cells"):
+        generated_terrain(1e6, 1e6, 1, 400)

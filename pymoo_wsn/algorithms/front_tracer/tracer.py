@@ -38,6 +38,7 @@ _STACKS_AHEAD, _STACKS_BEHIND = 0.5, 0.05  # of the evaluations
 _NEAR = 0.01  # of coverage
 _MOST_STACKED = 100_000  # evaluations in one generation
 _POSE_SHARE = 0.3  # of the budget, for the table of poses
+_POSE_SHARE_IF_FLAT = 0.5
 _FEWEST_POSES = 4  # for each sensor: a smaller table does not pay
 
 
@@ -165,7 +166,8 @@ class FrontTracer(ArchiveAlgorithm):
 
     def _tabulate_poses(self, budget: float) -> PoseSearch | None:
         problem, rng = self.problem, self.random_state
-        rows = min(int(_POSE_SHARE * budget), most_poses(problem))
+        share = _POSE_SHARE_IF_FLAT if self.landscape.is_flat else _POSE_SHARE
+        rows = min(int(share * budget), most_poses(problem))
         if self.landscape.coverage is None or rows < _FEWEST_POSES * problem.scenario.n_sensors:
             return None
         if (targets := problem.metrics.coverage_term.targets(rng)) is None:
