@@ -105,6 +105,7 @@ def _best_split(
         b_ub=np.zeros(n),
         A_eq=matrix(np.ones(len(arcs)), -1, np.ones(n), 0),
         b_eq=np.ones(n),
+        method="highs-ipm",
     )
     if not solved.success:  # Any weights prove a bound, if a looser one.
         return 0.0, np.ones(n)
