@@ -55,10 +55,8 @@ def lifetime_bound(scenario: Scenario, x: ArrayLike | None = None) -> float:
     per_joule, proven, best = plain / batteries.charges, 0.0, np.zeros(n)
     for _ in range(_MOST_ROUNDS_OF_ARCS):
         lengths = network.hop_lengths(points, *arcs.T)
-        arcs, lengths = (
-            part[np.isfinite(lengths) & (lengths <= network.reach)] for part in (arcs, lengths)
-        )
-        sending = network.radio.hop_cost(lengths)
+        heard = np.isfinite(lengths) & (lengths <= network.reach)
+        arcs, sending = arcs[heard], network.radio.hop_cost(lengths[heard])
         worst, weights = _best_split(arcs, sending, network.radio.electronics, per_joule)
         known = len(arcs)
         for tried in (weights, _STEADY * best + (1 - _STEADY) * weights):

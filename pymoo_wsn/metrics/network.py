@@ -267,6 +267,6 @@ def settled(hops: routing.Hops, nodes: Floats, sinks: Floats, walls: Obstacles |
 
 def _longest_hop(scenario: Scenario, sinks: Floats) -> float:
     """A length that no straight hop in the scenario comes near."""
-    corners = np.reshape(scenario.field.bounds, (2, 2))
+    corners = np.reshape([scenario.field.bounds, scenario.standing.bounds], (4, 2))
     points = np.concatenate([corners, scenario.stationary, scenario.mobile, sinks])
     return 2 * math.hypot(*np.ptp(points, axis=0))

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.kernels.obstacles import LEAF, Obstacles, fill_lengths
 from pymoo_wsn.metrics.relief import relief_of
 from pymoo_wsn.model.checks import Floats
@@ -37,9 +38,10 @@ def obstacles_of(scenario: Scenario, origin: Floats, reach: float) -> Obstacles 
     radio, ground = scenario.radio, scenario.field.ground
     if radio is None or not is_obstructed(scenario):
         return None
-    walls, outline = (
+    places = shapely.GeometryCollection([ground.outline, *(scenario.allowed or ())])
+    walls, hull = (
         shapely.transform(shapes, lambda xy: xy - origin)
-        for shapes in (np.array(ground.walls, object), ground.outline)
+        for shapes in (np.array(ground.walls, object), places.convex_hull)
     )
     skins = shapely.buffer(
         walls, _SKIN * ground.clearance, cap_style="square", join_style="mitre", mitre_limit=2
@@ -47,7 +49,7 @@ def obstacles_of(scenario: Scenario, origin: Floats, reach: float) -> Obstacles 
     stretch = 10 ** (min(radio.wall_loss, _MOST_DECIBELS) / (5 * radio.exponent))
     if radio.wall_loss == math.inf:  # Walls are not counted then, and the way round is round all.
         skins, stretch = shapely.union_all(skins), math.inf
-    faces = _faces(shapely.get_rings(shapely.get_parts(skins)), outline.convex_hull)
+    faces = _faces(shapely.get_rings(shapely.get_parts(skins)), hull)
     boxes = _boxes(faces, ground.clearance)
     relief, masts = relief_of(ground.terrain), np.empty(0)
     relief = relief._replace(west=relief.west - origin[0], north=relief.north - origin[1])
@@ -59,7 +61,7 @@ def obstacles_of(scenario: Scenario, origin: Floats, reach: float) -> Obstacles 
     return Obstacles(faces, boxes, stretch, *lengths, relief, masts)
 
 
-def renumbered(walls: Obstacles | None, numbers: ArrayLike) -> Obstacles | None:
+def renumbered(walls: Obstacles | None, numbers: Ints) -> Obstacles | None:
     """`walls` for other nodes, whose masts are those of the nodes with these `numbers`."""
     return walls._replace(masts=walls.masts[numbers]) if walls and len(walls.masts) else walls
 

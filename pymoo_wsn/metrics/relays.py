@@ -5,6 +5,7 @@ spanning tree or, where those cannot stand or hear each other, along paths over 
 It then takes out one relay at a time, and lets the hops pull the others into the gap.
 """
 
+import itertools
 import math
 
 import numpy as np
@@ -30,6 +31,7 @@ _PLACES_PER_HOP, _PLACES = 5, (600, 60_000)  # along a hop of full range, and in
 _MOST_PAIRS, _SHRINK = 3_000_000, 0.8
 _SLACK, _STEP, _INERTIA = 0.02, 0.1, 0.85  # of a hop, of the gradient, and of the last step
 _MOST_STEPS, _PATIENCE, _PROGRESS = 400, 15, 0.97  # of the pull after one relay is taken out
+_TRIES, _SHAKEN = 6, 6  # for each relay; and a bound on the relays that one try places afresh
 _WORK = 2e7  # nodes in all the trees of those pulls together
 
 
@@ -209,13 +211,19 @@ def _over_places(site: _Site, places: Floats) -> Floats:
 
 def _thinned(site: _Site, relays: Floats) -> Floats:
     """`relays` without those that the others can stand in for."""
-    steps, failures, turn = int(_WORK / len(site.nodes(relays))), 0, 0
-    while failures < len(relays) and len(relays) > 1 and steps > 0:
-        fewer, used = _pulled_together(site, np.delete(relays, turn % len(relays), axis=0))
-        steps -= used
-        if fewer is None or not site.keeps_spacing(fewer):
-            failures, turn = failures + 1, turn + 1
-        else:
+    steps, failures = int(_WORK / len(site.nodes(relays))), 0
+    rng = np.random.default_rng(0)
+    for turn in itertools.count():
+        if failures >= _TRIES * len(relays) or len(relays) < 2 or steps <= 0:
+            break
+        start = np.delete(relays, turn % len(relays), axis=0)
+        if failures >= len(relays):  # The tree needs another shape, so near relays start afresh.
+            spot = relays[turn % len(relays)]
+            near = np.argsort(np.hypot(*(start - spot).T))[: rng.integers(1, _SHAKEN)]
+            start[near] = (start[near] + spot) / 2 + rng.normal(0, site.hop / 2, (len(near), 2))
+        fewer, used = _pulled_together(site, site.allowed(start))
+        steps, failures = steps - used, failures + 1
+        if fewer is not None and site.keeps_spacing(fewer):
             relays, failures = fewer, 0
     return relays
 

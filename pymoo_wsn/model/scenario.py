@@ -111,8 +111,8 @@ class Scenario(checks.FrozenArrays):
             if min_spacing is None
             else checks.positive("min_spacing", min_spacing, checks.MAX_METRES),
         )
-        if radio and (sinks := _clear_of_walls(field, "sink", radio.sinks)).size:
-            self._store(radio=replace(radio, sink=sinks) if (sinks != radio.sinks).any() else radio)
+        if radio and ((sinks := _clear_of_walls(field, "sink", radio.sinks)) != radio.sinks).any():
+            self._store(radio=replace(radio, sink=sinks.tolist()))
         if allowed is not None:
             self._store(allowed=self.standing.allowed)
         self._check_counts()

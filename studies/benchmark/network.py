@@ -45,7 +45,7 @@ def evaluation_table() -> pd.DataFrame:
         problem = problem_of(sensors, sinks)
         X = np.random.default_rng(0).uniform(0, problem.xu, (4 + 4000 // sensors, problem.n_var))
         alone = [wsn.DeploymentProblem(problem.scenario, name) for name in ("lifetime", "energy")]
-        row = {"Sensors": sensors, "Sinks": sinks}
+        row: dict[str, object] = {"Sensors": sensors, "Sinks": sinks}
         for title, layouts in [("One layout", X[:1]), ("A population", X)]:
             with threads(1):
                 lifetime, energy = fastest(*(partial(p.score, layouts) for p in alone), rounds=25)
@@ -91,7 +91,7 @@ def hypervolume(problem: wsn.DeploymentProblem, X: np.ndarray) -> float:
 
 def patches(problem: wsn.DeploymentProblem) -> np.ndarray:
     """A compact hexagonal patch round each sink, with its spacing and its centre swept."""
-    sinks, count, layouts = problem.scenario.radio.sinks, problem.scenario.n_sensors, []
+    sinks, count, layouts = problem.metrics.network.radio.sinks, problem.scenario.n_sensors, []
     across, up = np.mgrid[-20:21, -20:21].reshape(2, -1)
     lattice = np.column_stack([across + up / 2, up * math.sqrt(0.75)])
     own = np.repeat(range(len(sinks)), len(lattice))
