@@ -10,7 +10,7 @@ import numpy as np
 from pymoo_wsn.kernels.basics import Floats, Ints
 from pymoo_wsn.kernels.columns import COST, NODE_ROWS, NUMBER, PARENT, X, Y
 from pymoo_wsn.kernels.jit import inlined, kernel
-from pymoo_wsn.kernels.obstacles import Ends, Measured, Obstacles, measure
+from pymoo_wsn.kernels.obstacles import Ends, Measured, Obstacles, measure, squared_length
 from pymoo_wsn.kernels.routing import Hops, hop_cost
 
 SPENDING = 2  # follows X and Y in what `hop_spending` returns
@@ -112,17 +112,21 @@ def overstretch(
     """How far the hops pass `reach`.
 
     Returns the summed excess, the summed squared excess over ``reach - slack``, and the gradient
-    of that.
+    of that. A stopped hop counts once for each sensor behind it, so that it pays to take them out
+    of a closed room one by one.
     """
     n, place_of = tree.shape[1], places(tree)
     excess, squared, gradient = 0.0, 0.0, np.zeros((n + len(sinks), 2))
+    loads = np.ones(n + len(sinks))
     for at in range(n):
         node, parent, ends = hop_of(tree, sinks, place_of, at)
         hop = measure(walls, ends)
         length = math.sqrt(hop[0])
         over = length - reach + slack
+        loads[parent] += loads[node]
         if over > 0:
-            excess += max(length - reach, 0.0)
-            squared += over * over
-            add_pull(gradient, node, parent, hop, 2 * over, length)
+            count = loads[node] if squared_length(walls, ends) == np.inf else 1.0
+            excess += count * max(length - reach, 0.0)
+            squared += count * over * over
+            add_pull(gradient, node, parent, hop, 2 * count * over, length)
     return excess, squared, gradient

@@ -6,7 +6,6 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pymoo_wsn.kernels.columns import NUMBER, PARENT
 from pymoo_wsn.kernels.links import NO_LINK, essential_links
 from pymoo_wsn.kernels.obstacles import Obstacles
 from pymoo_wsn.metrics.network import Network, node_table, solution_or_start
@@ -61,9 +60,7 @@ def longest_needed_hop(scenario: Scenario, x: ArrayLike) -> float:
     a sensor off at any range."""
     network = Network(scenario)
     network.walls = obstacles_of(scenario, network.origin, _PAST_ANY_RANGE)
-    tree, _ = network.spanning_tree(solution_or_start(scenario, x))
-    nodes = network.nodes(x)
-    return float(network.hop_lengths(nodes, *tree[[NUMBER, PARENT]].astype(int) % len(nodes)).max())
+    return float(network.spanning_hops(solution_or_start(scenario, x))[1].max())
 
 
 def _link_graph(points: Floats, reach: float, walls: Obstacles | None = None) -> nx.Graph:

@@ -162,13 +162,18 @@ class Network(checks.Immutable):
             gradient[0] += gradient[-1]  # The root moves with that sensor.
         return gap, squared, gradient[self.free].ravel()
 
+    def spanning_hops(self, x: Floats) -> tuple[Ints, Floats]:
+        """The (n, 2) senders and receivers of the shortest spanning tree, children first, and the
+        (n,) lengths of those hops."""
+        hops, nodes = self.spanning_tree(x)[0][[NUMBER, PARENT]].T.astype(np.int64), self.nodes(x)
+        hops %= len(nodes)  # Without a sink, the root is the first sensor.
+        return hops, self.hop_lengths(nodes, *hops.T)
+
     def missing_hops(self, x: Floats, degree: int = 1) -> Ints:
         """(h, 2) the nodes at the ends of the hops that make up the gap."""
-        tree, roots = self.spanning_tree(x)
-        hops, nodes = tree[[NUMBER, PARENT]].T.astype(np.int64), self.nodes(x)
-        hops %= len(nodes)  # Without a sink, the root is the first sensor.
-        hops = hops[self.hop_lengths(nodes, *hops.T) > self.reach]
-        return np.vstack([hops, self._spare_hops(tree, roots, 0.0)[0]]) if degree > 1 else hops
+        hops, lengths = self.spanning_hops(x)
+        spare = [self._spare_hops(*self.spanning_tree(x), 0.0)[0]] if degree > 1 else []
+        return np.vstack([hops[lengths > self.reach], *spare])
 
     def require_sink(self) -> None:
         if self.radio.sink is None:

@@ -13,6 +13,7 @@ from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.terms.base import Smooth, Term
 
 _SLACK = 0.02  # of the range: hops are pulled this much shorter than they need be
+_GOLDEN = 0.6180339887  # Its multiples spread evenly between 0 and 1.
 _ASIDE = (0, 0, -0.3, 0.3, -1, 1)  # of a missing hop's length, from its middle
 
 
@@ -76,3 +77,22 @@ class _SpringsAndRelays(_Springs):
         aside = (ends - starts)[:, ::-1] * (1, -1)
         spots = np.concatenate([(starts + ends) / 2 + share * aside for share in _ASIDE])
         return spots, np.ones(len(spots))
+
+    def shortcuts(self, x: Floats) -> Floats:
+        """`x` with the free sensors that are cut off set down along hops that work. No pull takes
+        a sensor out of a closed room."""
+        network = self._term.network
+        nodes, (hops, lengths) = network.nodes(x), network.spanning_hops(x)
+        lost = np.zeros(len(nodes), bool)
+        for (node, parent), length in zip(hops[::-1].tolist(), lengths[::-1], strict=True):
+            lost[node] = lost[parent] or length > network.reach
+        if not len(moved := np.flatnonzero(lost[network.free])):
+            return super().shortcuts(x)
+        working = hops[~lost[hops[:, 0]]]
+        if not len(working):
+            working = np.full((1, 2), hops[-1, 1])  # Only the sink is left.
+        starts, ends = nodes[working[np.arange(len(moved)) % len(working)].T]
+        shares = (0.5 + _GOLDEN * np.arange(len(moved)))[:, None] % 1
+        layout = x.copy()
+        network.scenario.encoding.points(layout)[moved] = starts + shares * (ends - starts)
+        return layout[None]

@@ -173,3 +173,13 @@ def test_a_tall_mast_or_a_relay_on_the_ridge_clears_it():
     assert wsn.network_health(valley(sink_height=59), []).isolated == ()
     ((x, _),) = wsn.fewest_relays(valley())
     assert x == pytest.approx(250, abs=15)
+
+
+@pytest.mark.parametrize("name", ["front-tracer", "nsga2"])
+def test_optimisers_keep_out_of_closed_rooms(name):
+    walls = [LineString([(x, 0), (x, 30)]) for x in (30, 50, 70)]
+    field, radio = wsn.Field.rectangle(90, 30, walls=walls), wsn.Radio((5, 5), range=15)
+    scenario = wsn.Scenario(field, wsn.Disc(8), new=12, radio=radio)
+    problem = wsn.DeploymentProblem(scenario, "coverage", connected=True)
+    res = minimize(problem, wsn.get_algorithm(name), ("n_eval", 5000), seed=1)
+    assert (scenario.positions(np.atleast_2d(res.X)[0])[:, 0] < 30).all()

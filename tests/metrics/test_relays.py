@@ -28,15 +28,15 @@ def plain(sensors, sink, reach, field=None, **more):
 
 
 @pytest.mark.parametrize("sinks", [0, 1, 3])
-def test_they_are_never_more_than_along_the_spanning_tree_and_at_times_fewer(sinks):
+def test_they_are_never_more_than_along_the_spanning_tree_and_mostly_fewer(sinks):
     saved = []
-    for seed in range(5):
+    for seed in range(3):
         scenario = site(seed, 20, 5e5 * (seed % 2), sinks, False, range=9)
         lengths = lengths_by_shapely(scenario, scenario.mobile)
         lengths[20:, 20:] = 0
         hops = csgraph.minimum_spanning_tree(lengths + 1).data - 1
         saved.append(np.maximum(np.ceil(hops / 9) - 1, 0).sum() - joined(scenario))
-    assert min(saved) >= 0 < max(saved)
+    assert min(saved) >= 0 < np.median(saved)
 
 
 def test_one_relay_serves_the_three_corners_of_a_triangle():

@@ -14,6 +14,7 @@ from pymoo_wsn.problems.deployment import DeploymentProblem
 _RESTART_BELOW, _SWAP_BELOW, _JUMP_BELOW = 0.04, 0.2, 0.7
 _FROM_THE_TABLE = 0.8  # the chance, where there is a table of poses
 _TO_A_HOT_SPOT = 0.5  # the chance, where a term has any
+_BY_A_SHORTCUT, _NUDGE = 0.3, 1e-3  # the chance, where a constraint offers one; and radii
 _GAP_SPOTS = (8, 128)  # random points, of which the least covered is the gap
 _TOURNAMENT = 6  # sensors tried for one gap
 _RELAYS = 3  # sensors tried for one hot spot
@@ -27,6 +28,10 @@ def perturbed(descent: Descent, goal: Scalarisation, x: Floats) -> Floats:
     """`x` after one perturbation, drawn among those that suit the problem."""
     problem, landscape, rng = descent.problem, descent.landscape, descent.rng
     draw = rng.random()
+    for term, _ in landscape.bounds:
+        for shortcut in landscape.forms[term].shortcuts(x):
+            if rng.random() < _BY_A_SHORTCUT:
+                return shortcut + rng.normal(0, _NUDGE * landscape.radius, len(x))
     if draw < _RESTART_BELOW and not (landscape.is_flat and descent.poses):
         return descent.starts.fresh(rng)
     if descent.poses and (rng.random() < _FROM_THE_TABLE or not problem.scenario.n_free):
