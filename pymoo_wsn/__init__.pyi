@@ -45,6 +45,7 @@ from .planning.planner import fewest_sensors as fewest_sensors
 from .planning.planner import optimize_site as optimize_site
 from .planning.questions import coverage_bound as coverage_bound
 from .planning.questions import network_health as network_health
+from .planning.radius import smallest_radius as smallest_radius
 from .planning.result import Result as Result
 from .planning.result import read_result as read_result
 from .problems.deployment import DeploymentProblem as DeploymentProblem

@@ -16,6 +16,7 @@ from shapely.affinity import translate
 from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.metrics.cells import CellCoverage, is_shaded
 from pymoo_wsn.metrics.coverage import reference_metric
+from pymoo_wsn.metrics.covering import hexagon_bound
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.field import Field
@@ -65,7 +66,7 @@ def coverage_bound(scenario: Scenario, grid: float | None = None) -> float:
 
         bound = demand_bound(reference)  # type: ignore[arg-type]
     elif not isinstance(reference, CellCoverage):
-        bound = _area_bound(scenario)
+        bound = min(_area_bound(scenario), _packing_bound(scenario))
     else:
         bound = (_count_bound if scenario.sensing.is_binary else _cell_bound)(reference)
     return min(float(bound) + (_SIGHT_ROUNDING if is_shaded(scenario) else _ROUNDING), 1.0)
@@ -95,6 +96,13 @@ def _moves(scenario: Scenario, count: int) -> tuple[Floats, Floats]:
     return points, np.where(
         np.arange(count) < len(scenario.stationary), 0, scenario.max_move or 0.0
     )
+
+
+def _packing_bound(scenario: Scenario) -> float:
+    """Discs do not tile, so near full coverage they must overlap."""
+    if scenario.field.preferred or not scenario.sensing.is_round:
+        return 1.0
+    return hexagon_bound(scenario.field.polygon, scenario.n_sensors, float(scenario.radii.max()))
 
 
 def _area_bound(scenario: Scenario) -> float:

@@ -47,7 +47,7 @@ def test_stopping_keeps_the_one_count_that_was_tried():
     control = Control()
     control.stop()
     result = make_plan(site(0.13, 0.97), SEARCH, control, auto=True)
-    assert list(result.sizing.trials) == [19]
+    assert list(result.sizing.trials) == [20]
     assert not result.met and "interrupted" in result.notes[0]
 
 
