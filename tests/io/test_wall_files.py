@@ -192,9 +192,3 @@ def test_a_heading_column_can_be_named_or_passed_over():
     assert cameras([80], "Heading (magnetic)", angle=9).scenario.sensing.heading is None
     with pytest.raises(ValueError, match="radians"):
         cameras([1.2], "yaw_rad", angle=9, columns="heading=yaw_rad")
-
-
-def test_what_a_folder_cannot_hold_is_not_dropped():
-    scenario = wsn.Scenario(wsn.Field.rectangle(9, 9), wsn.Disc(2), new=2, min_spacing=3)
-    with pytest.raises(ValueError, match="cannot hold a site with min_spacing"):
-        Site(scenario).to_dict()

@@ -25,6 +25,7 @@ def format_version(record: Mapping[str, Any]) -> int:
         {key for key, value in scenario.items() if value is not None} <= _SCENARIO_KEYS
         and set(scenario["radio"] or ()) <= _RADIO_KEYS
         and np.ndim((scenario["radio"] or {}).get("sink") or ()) < 2
+        and scenario["options"].get("connected") != 2
         and sensing["model"] in _MODELS
         and None not in sensing.values()
         and {name for name in quantities if quantities[name]["maximize"]} <= _MAXIMISED

@@ -5,17 +5,27 @@ import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
-from shapely.geometry import mapping, shape
 
 from pymoo_wsn.io.geo.projection import Projection
+from pymoo_wsn.io.reading import counted
+from pymoo_wsn.io.scenarios import stored as stored_scenario
+from pymoo_wsn.io.scenarios.packing import pack_numbers, unpack_numbers
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.field import Field
-from pymoo_wsn.model.radio import Radio, arguments_of, with_new_sensors
+from pymoo_wsn.model.radio import with_new_sensors
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.sensing import stored as stored_sensing
+
+
+class Candidates(NamedTuple):
+    """The sites to choose among, as the arguments of `SiteSelectionProblem`."""
+
+    sites: checks.Floats  # (c, 2) metres
+    cost: Any = 1.0  # one number, or (c,)
+    radius: Any = None  # likewise, in metres; None is the sensing model's
+    heading: Any = None  # likewise, in degrees from the plane's +y
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +33,15 @@ class Site:
     """What `load_site` understood.
 
     Args:
-        ids: One a sensor, in the scenario's order, new ones included. By default 1, 2, 3...
+        ids: One for each sensor in the scenario's order, new ones included, and then one for each
+            candidate site. By default 1, 2, 3... and site-1, site-2...
         projection: The way back to the input's coordinates; None for plain metres.
         notes: Lines that tell the user how the input was read.
         options: Keywords for the problem.
         events: (e, 2) positions in metres, which make the problem one of event coverage.
         inputs: The absolute path of every file that was read. It is not stored in a result.
+        demand_names: One for each item of the scenario's demand. By default 1, 2, 3...
+        candidates: Sites to choose among, which make the problem one of site selection.
     """
 
     scenario: Scenario
@@ -38,13 +51,32 @@ class Site:
     options: Mapping[str, Any] = dataclasses.field(default_factory=dict)
     events: checks.Floats | None = None
     inputs: tuple[Path, ...] = ()
+    demand_names: tuple[str, ...] = ()
+    candidates: Candidates | None = None
 
     def __post_init__(self) -> None:
-        count = self.scenario.n_sensors
-        ids = tuple(self.ids) or tuple(str(number + 1) for number in range(count))
-        if len(ids) != count:
-            raise ValueError(f"There are {len(ids)} ids for {count} sensors; give one a sensor.")
+        count, sites = self.scenario.n_sensors, self.n_candidates
+        ids = tuple(self.ids) or _numbered(count)
+        if len(ids) == count:
+            ids += unused_ids("site", sites, ids)
+        if len(ids) != count + sites:
+            each = f"{count} sensors" + f" and {sites} sites" * bool(sites)
+            raise ValueError(f"There are {len(ids)} ids for {each}; give one a sensor.")
+        items = len(self.scenario.demand or ())
+        names = tuple(self.demand_names) or _numbered(items)
+        if len(names) != items:
+            raise ValueError(
+                f"There are {len(names)} demand_names for {items} items of demand; give one each."
+            )
+        if sites and self.events is not None:
+            raise ValueError("A site with events takes no candidate sites; leave one of them out.")
         object.__setattr__(self, "ids", ids)
+        object.__setattr__(self, "demand_names", names)
+
+    @property
+    def n_candidates(self) -> int:
+        """How many sites there are to choose among; 0 where sensors stand freely."""
+        return 0 if self.candidates is None else len(self.candidates.sites)
 
     def problem(self, **overrides: Any) -> Any:
         """The pymoo problem; `overrides` replace the scenario file's problem options."""
@@ -52,11 +84,17 @@ class Site:
         if self.events is not None:
             from pymoo_wsn.problems.events import EventCoverageProblem
 
-            for name in sorted(options.keys() - inspect.signature(EventCoverageProblem).parameters):
-                raise ValueError(f"{name} does not apply to a site with events; leave it out.")
+            _require_known(options, EventCoverageProblem, "a site with events")
             return EventCoverageProblem(self.scenario, self.events, **options)
+        if self.candidates is not None:
+            from pymoo_wsn.problems.sites import SiteSelectionProblem
+
+            _require_known(options, SiteSelectionProblem, "a choice among candidate sites")
+            return SiteSelectionProblem(self.scenario, **self.candidates._asdict() | options)
         from pymoo_wsn.problems.deployment import DeploymentProblem
 
+        if "max_cost" in options:
+            raise ValueError("--max-cost needs candidate sites; give their points with --sites.")
         return DeploymentProblem(self.scenario, **options)
 
     def measurer(self) -> Any:
@@ -64,7 +102,7 @@ class Site:
 
         It has `measure`, `quantities`, `coverage_is_exact` and `coverage_bound`.
         """
-        if self.events is not None:
+        if self.events is not None or self.candidates is not None:
             return self.problem()
         from pymoo_wsn.terms.measures import Metrics
 
@@ -73,70 +111,52 @@ class Site:
 
     def describe_demand(self) -> list[str]:
         """What is to be covered in place of the field's area, such as ["3 events"]."""
-        count = 0 if self.events is None else len(self.events)
-        return [f"{count:,} event{'s' * (count != 1)}"] if count else []
+        counts = {"event": 0 if self.events is None else len(self.events)}
+        if (demand := self.scenario.demand) is not None:
+            kinds = ("demand point", "demand line", "demand polygon")
+            counts |= zip(kinds, np.bincount(demand.dimensions, minlength=3).tolist(), strict=True)
+        return [counted(count, noun) for noun, count in counts.items() if count]
 
     def with_new(self, count: int, radius: float | None = None) -> Self:
         """The same site with `count` new sensors, of `radius` or else that of its last sensor."""
         scenario = with_new(self.scenario, count, radius)
-        ids = self.ids[: scenario.n_sensors - count]
-        return dataclasses.replace(self, scenario=scenario, ids=ids + unused_ids("new", count, ids))
+        placed, sites = self.ids[: scenario.n_sensors - count], self.ids[self.scenario.n_sensors :]
+        ids = placed + unused_ids("new", count, placed + sites) + sites
+        return dataclasses.replace(self, scenario=scenario, ids=ids)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON values that refer to no file."""
-        scenario, ground = self.scenario, self.scenario.field.ground
-        unstored = {name: getattr(scenario, name) for name in ("demand", "allowed", "min_spacing")}
-        for name, value in {**unstored, "terrain": ground.terrain}.items():
-            if value is not None:
-                raise ValueError(
-                    f"A result folder cannot hold a site with {name}; write the result's `front` "
-                    "and `plan` with their to_csv."
-                )
-        # What the first release does not know is stored only where it is in use.
         later: dict[str, Any] = {}
-        if ground.walls:
-            later["walls"] = [mapping(wall) for wall in ground.walls]
-        if ground.walls or scenario.travel != "straight":
-            later["travel"] = scenario.travel
+        if self.demand_names != _numbered(len(self.demand_names)):
+            later["demand_names"] = self.demand_names
+        if self.candidates is not None:
+            given = self.candidates._asdict().items()
+            later["candidates"] = {key: pack_numbers(v) for key, v in given if v is not None}
         return _plain(
             {
-                "field": mapping(ground.outline),
-                **later,
-                "preferred": [[mapping(area), weight] for area, weight in scenario.field.preferred],
-                "sensing": stored_sensing.to_dict(scenario.sensing),
-                "stationary": scenario.stationary,
-                "mobile": scenario.mobile,
-                "new": scenario.new,
-                "k": scenario.k,
-                "radio": scenario.radio and arguments_of(scenario.radio),
-                "max_move": scenario.max_move,
+                **stored_scenario.to_dict(self.scenario),
                 "ids": self.ids,
                 "projection": self.projection and dataclasses.asdict(self.projection),
                 "notes": self.notes,
                 "options": self.options,
                 "events": self.events,
+                **later,
             }
         )
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         """The inverse of `to_dict`."""
-        preferred = [(shape(area), weight) for area, weight in stored["preferred"]]
-        walls = [shape(wall) for wall in stored.get("walls", ())]
-        scenario = Scenario(
-            Field(shape(stored["field"]), preferred, walls=walls),
-            stored_sensing.from_dict(stored["sensing"]),
-            radio=stored["radio"] and Radio(**stored["radio"]),
-            **{key: stored[key] for key in ("stationary", "mobile", "new", "k", "max_move")},
-            travel=stored.get("travel"),
-        )
-        projection = stored["projection"]
+        scenario, projection = stored_scenario.from_dict(stored), stored["projection"]
         if projection is not None:
             centre = projection["centre"]
             projection = Projection(projection["crs"], centre and tuple(centre))
         events = None if stored["events"] is None else checks.points("events", stored["events"])
-        ids, notes = tuple(stored["ids"]), tuple(stored["notes"])
-        return cls(scenario, ids, projection, notes, dict(stored["options"]), events)
+        ids, notes, options = tuple(stored["ids"]), tuple(stored["notes"]), dict(stored["options"])
+        if (sites := stored.get("candidates")) is not None:
+            sites = Candidates(**{key: unpack_numbers(one)[()] for key, one in sites.items()})
+        names = tuple(map(str, stored.get("demand_names", ())))
+        return cls(scenario, ids, projection, notes, options, events, (), names, sites)
 
 
 def with_new(scenario: Scenario, count: int, radius: float | None = None) -> Scenario:
@@ -151,7 +171,19 @@ def with_new(scenario: Scenario, count: int, radius: float | None = None) -> Sce
         added = np.full(count, headings[-1] if scenario.new else np.nan)
         sensing = dataclasses.replace(sensing, heading=np.append(headings[:placed], added))  # type: ignore[type-var]
     radio = with_new_sensors(scenario.radio, placed, count)
-    return dataclasses.replace(scenario, sensing=sensing, new=count, radio=radio)
+    field = _with_masts(scenario.field, placed, count)
+    return dataclasses.replace(scenario, field=field, sensing=sensing, new=count, radio=radio)
+
+
+def _with_masts(field: Field, placed: int, new: int) -> Field:
+    """`field` for its first `placed` sensors and `new` others, as high as its last one."""
+    terrain = field.terrain
+    if terrain is None or not np.ndim(masts := terrain.sensor_height):
+        return field
+    masts = np.append(masts[:placed], np.full(new, masts[-1])) if placed else float(masts[-1])
+    # The sink's default is the highest sensor, and must not change with their number.
+    terrain = dataclasses.replace(terrain, sensor_height=masts, sink_height=terrain.sink_mast)
+    return dataclasses.replace(field, polygon=field.ground.outline, terrain=terrain)
 
 
 def unused_ids(prefix: str, count: int, taken: tuple[str, ...]) -> tuple[str, ...]:
@@ -159,6 +191,15 @@ def unused_ids(prefix: str, count: int, taken: tuple[str, ...]) -> tuple[str, ..
     used = set(taken)
     candidates = (f"{prefix}-{number + 1}" for number in range(count + len(used)))
     return tuple(name for name in candidates if name not in used)[:count]
+
+
+def _numbered(count: int) -> tuple[str, ...]:
+    return tuple(map(str, range(1, count + 1)))
+
+
+def _require_known(options: Mapping[str, Any], problem: type, what: str) -> None:
+    for name in sorted(options.keys() - inspect.signature(problem).parameters):
+        raise ValueError(f"{name} does not apply to {what}; leave it out.")
 
 
 def _plain(value: Any) -> Any:
