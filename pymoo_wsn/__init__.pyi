@@ -5,6 +5,7 @@ from .algorithms.jiang2008.dcc import DCC as DCC
 from .algorithms.kiani2023.bvfpso import BVFPSO as BVFPSO
 from .algorithms.kiani2023.fred import FRED as FRED
 from .algorithms.lloyd import Lloyd as Lloyd
+from .algorithms.optimal_cover.algorithm import OptimalCover as OptimalCover
 from .algorithms.penalty import PenalizedProblem as PenalizedProblem
 from .algorithms.registry import get_algorithm as get_algorithm
 from .algorithms.soleimanzadeh2010.dispatch import OptimalDispatch as OptimalDispatch
@@ -50,6 +51,7 @@ from .planning.result import Result as Result
 from .planning.result import read_result as read_result
 from .problems.deployment import DeploymentProblem as DeploymentProblem
 from .problems.events import EventCoverageProblem as EventCoverageProblem
+from .problems.sites import SiteSelectionProblem as SiteSelectionProblem
 from .report.figures import plot_deployment as plot_deployment
 from .report.figures import plot_front as plot_front
 from .sensing.disc import Disc as Disc

@@ -16,7 +16,7 @@ SMALL = {name: {"pop_size": 12} for name in BASELINES} | {
     "weight-sweep": {"algorithm": "pso", "partitions": 2}
 }
 # These have an end of their own, which may come before the budget's.
-ENDS_EARLY = {*EVENT_ALGORITHMS, "vf", "kiani-vfa", "lloyd", "fred", "dcc"}
+ENDS_EARLY = {*EVENT_ALGORITHMS, "vf", "kiani-vfa", "lloyd", "fred", "dcc", "optimal-cover"}
 BUDGET = 203
 
 SQUARE = wsn.Field.rectangle(20, 20)
@@ -40,6 +40,13 @@ def deployment(field=SQUARE, radius=3, options=None, **sensors):
 def events(field=SQUARE, mobile=SCATTERED, max_move=None, **options):
     scenario = wsn.Scenario(field, wsn.Disc(3), FIXED, mobile, max_move=max_move)
     return wsn.EventCoverageProblem(scenario, [(2, 14), (17, 4)], **{"demand": 3, **options})
+
+
+def sites(**options):
+    rng = np.random.default_rng(0)
+    demand = wsn.Demand(rng.uniform(0, 20, (400, 2)), rng.integers(1, 9, 400))
+    scenario = wsn.Scenario(SQUARE, wsn.Disc(4), FIXED, demand=demand)
+    return wsn.SiteSelectionProblem(scenario, rng.uniform(0, 20, (90, 2)), **options)
 
 
 DEPLOYMENTS = {
@@ -69,6 +76,7 @@ EVENTS = {
     "events on batteries": lambda: events(battery=[0, 20, 40, 60, 80, 100, 120]),
     "events met": lambda: events(demand=1),
 }
+SITES = {"sites": sites, "sites within limits": lambda: sites(min_coverage=0.3, max_cost=7)}
 REFUSED = {
     ("moead", "constrained"): "min_coverage",
     ("moead", "infeasible and tied"): "min_coverage",
@@ -83,6 +91,8 @@ REFUSED = {
 
 
 def cases_of(name):
+    if name == "optimal-cover":
+        return list(SITES)
     if name in BASELINES and name != "seeded-nsga2":
         return [*DEPLOYMENTS, *EVENTS]
     return list(EVENTS if name in EVENT_ALGORITHMS else DEPLOYMENTS)
@@ -97,10 +107,12 @@ every_algorithm = pytest.mark.parametrize("name", entries())
 
 @functools.cache
 def problem_of(case):
-    return (DEPLOYMENTS | EVENTS)[case]()
+    return (DEPLOYMENTS | EVENTS | SITES)[case]()
 
 
 def hard_case(name):
+    if name == "optimal-cover":
+        return "sites"
     return "awkward events" if name in EVENT_ALGORITHMS else "awkward"
 
 

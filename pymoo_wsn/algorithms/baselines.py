@@ -193,7 +193,7 @@ class MOEAD(Baseline, moead.ParallelMOEAD):
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
         super()._setup(problem)
-        repaired = ("field", "max_move") if isinstance(self.repair, DeploymentRepair) else ()
+        repaired = problem.repaired if isinstance(self.repair, DeploymentRepair) else ()
         if others := [name for name in problem.constraints if name not in repaired]:
             raise ValueError(
                 f"MOEA/D cannot honour the constraint {' or '.join(others)}; use 'nsga2' or "

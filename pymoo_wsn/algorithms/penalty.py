@@ -46,7 +46,7 @@ class PenalizedProblem(Problem):
         self.problem, self.penalty = problem, checks.positive("penalty", penalty)
         self.weights = None if weights is None else weights_for(problem.objectives, weights, {})
         n_obj = problem.n_obj if weights is None else 1
-        super().__init__(problem.n_var, n_obj, xl=problem.xl, xu=problem.xu, vtype=float)
+        super().__init__(problem.n_var, n_obj, xl=problem.xl, xu=problem.xu, vtype=problem.vtype)
 
     def _evaluate(self, X: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         F, G = self.problem.score(X)

@@ -62,6 +62,9 @@ _ENTRIES = {
     "optimal-dispatch": _Entry(
         "soleimanzadeh2010.dispatch", "OptimalDispatch", "Events: minimum-cost assignment"
     ),
+    "optimal-cover": _Entry(
+        "optimal_cover.algorithm", "OptimalCover", "Sites: the proven front of coverage and cost"
+    ),
     "dcc": _Entry("jiang2008.dcc", "DCC", f"Distributed cooperative coevolution {_JIANG}"),
     "ccea": _Entry("jiang2008.ccea", "CCEA", f"Central cooperative coevolution {_JIANG}"),
     "lloyd": _Entry("lloyd", "Lloyd", "Each sensor to the centroid of its Voronoi cell"),

@@ -25,6 +25,8 @@ class SeededNSGA2(Baseline, nsga2.NSGA2):
     """NSGA-II that begins with layouts evenly spaced between the start and Lloyd's layout.
 
     Lloyd's evaluations and time count against the budget, and its layouts may enter the front.
+    On a `SiteSelectionProblem` it begins with the front of coverage against cost, as the search of
+    `OptimalCover` finds it.
 
     Args:
         rounds: The most rounds of Lloyd's iteration.
@@ -56,6 +58,8 @@ class SeededNSGA2(Baseline, nsga2.NSGA2):
         self.rounds = checks.whole("rounds", rounds, 1)
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
+        if getattr(problem, "is_binary", False):
+            return super()._setup(problem, **kwargs)
         if not isinstance(problem, DeploymentProblem):
             raise ValueError(
                 f"SeededNSGA2 solves DeploymentProblem, not {type(problem).__name__}; use 'nsga2'."
@@ -69,15 +73,30 @@ class SeededNSGA2(Baseline, nsga2.NSGA2):
         super()._setup(problem, **kwargs)
 
     def _initialize_infill(self) -> Population:
-        first = first_layouts(self.problem, 1, self.random_state)[0]
-        last = self._lloyd_layout(first)
-        if getattr(self.repair, "match", False):
-            last = match_targets(self.problem, last)
-        X = np.linspace(first, last, self.pop_size)
+        X = self._covering_choices() if self.problem.is_binary else self._towards_lloyd()
         if self.sampling is not None:
             X = np.concatenate([super()._initialize_infill().get("X"), X])
         self.initialization.sampling = X
         return super()._initialize_infill()
+
+    def _covering_choices(self) -> Floats:
+        """The whole front of coverage against cost, and as many drawn choices as fill up."""
+        from pymoo_wsn.algorithms.optimal_cover.seeds import covering_choices
+        from pymoo_wsn.operators.sites import SiteSampling
+
+        problem, rng = self.problem, self.random_state
+        deadline = self.start_time + SEEDING_SHARE * limits_of(self.termination).seconds
+        most = min(self.archive_size, SEEDING_SHARE * self._remaining)
+        seeds = covering_choices(problem, max(int(most), 1), rng, deadline)
+        count = max(self.pop_size - len(seeds), self.pop_size // 2)
+        return np.concatenate([seeds, SiteSampling()(problem, count, random_state=rng).get("X")])
+
+    def _towards_lloyd(self) -> Floats:
+        first = first_layouts(self.problem, 1, self.random_state)[0]
+        last = self._lloyd_layout(first)
+        if getattr(self.repair, "match", False):
+            last = match_targets(self.problem, last)
+        return np.linspace(first, last, self.pop_size)
 
     def _lloyd_layout(self, first: Floats) -> Floats:
         evaluations = min(1 + self.rounds, SEEDING_SHARE * self._remaining)

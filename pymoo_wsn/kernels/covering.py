@@ -60,3 +60,43 @@ def surpassed(
             count = kept
         dropped[row] = count > 0 or len(own) == 0
     return dropped
+
+
+@kernel
+def row_sums(starts: Ints, numbers: Numbers, values: Floats) -> Floats:
+    """For each row, the sum of the `values` of its points."""
+    sums = np.empty(len(starts) - 1)
+    for row in range(len(sums)):
+        at, stop, even, odd = starts[row], starts[row + 1], 0.0, 0.0
+        while at + 1 < stop:  # Two sums halve the wait on each addition.
+            even += values[numbers[np.uint64(at)]]
+            odd += values[numbers[np.uint64(at + 1)]]
+            at += 2
+        sums[row] = even + odd + (values[numbers[at]] if at < stop else 0.0)
+    return sums
+
+
+@kernel
+def selected(starts: Ints, numbers: Numbers, rows: Ints, renumbered: Ints) -> tuple[Ints, Numbers]:
+    """Some `rows`, with their points `renumbered`, and without those whose new number is -1."""
+    ends, most = np.zeros(len(rows) + 1, np.int64), 1
+    for row in rows:
+        most += starts[row + 1] - starts[row]
+    kept, count = np.empty(most, np.uint32), 0
+    for i in range(len(rows)):
+        for number in numbers[starts[rows[i]] : starts[rows[i] + 1]]:
+            kept[count] = renumbered[number]
+            count += renumbered[number] >= 0
+        ends[i + 1] = count
+    return ends, kept[:count]
+
+
+@kernel
+def signatures(starts: Ints, numbers: Numbers, keys: Ints, count: int) -> Ints:
+    """(count, 2) for each point, the (rows, 2) random `keys` of its rows, combined."""
+    combined = np.zeros((count, 2), np.int64)
+    for row in range(len(starts) - 1):
+        for number in numbers[starts[row] : starts[row + 1]]:
+            combined[number, 0] ^= keys[row, 0]
+            combined[number, 1] ^= keys[row, 1]
+    return combined

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.kernels.threads import map_rows
 from pymoo_wsn.metrics.arrays import rows_of, sensors_of
 from pymoo_wsn.model import checks
@@ -47,6 +48,17 @@ class Coverage(checks.Immutable, ABC):
     def with_gradient(self, x: Floats) -> tuple[float, Floats]:
         """The coverage of one solution, and its gradient by `x`. See `has_gradient`."""
         raise NotImplementedError
+
+    def of_some(self, sensors: Ints) -> float:
+        """The exact coverage by just these `sensors`, in a scenario where nothing is free."""
+        twin = object.__new__(type(self))  # A copy would be the same object.
+        vars(twin).update(vars(self))
+        twin._keep_only(sensors)
+        return float(twin._totals(np.empty((1, 0)))[0] / self.whole)
+
+    def _keep_only(self, sensors: Ints) -> None:
+        fixed, radii = self.sensors.fixed[sensors], self.sensors.radii[sensors]
+        self.sensors = self.sensors._replace(fixed=fixed, radii=radii)
 
     def targets(self, rng: np.random.Generator) -> "Targets | None":
         """Points that stand for this coverage, where a descent alone would be trapped."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pymoo_wsn.kernels.basics import Sensors
+from pymoo_wsn.kernels.basics import Ints, Sensors
 from pymoo_wsn.kernels.sight import HEADING, Site, seen_areas
 from pymoo_wsn.metrics.arrays import sensors_of
 from pymoo_wsn.metrics.base import Coverage
@@ -50,6 +50,13 @@ class SightCoverage(Coverage):
 
     def targets(self, rng: np.random.Generator) -> Targets:
         return SightTargets(self.sightlines, self.sensors.radii, rng)
+
+    def _keep_only(self, sensors: Ints) -> None:
+        super()._keep_only(sensors)
+        self._headings, self._capacity = (
+            self._headings[:, sensors],
+            _PIECES_PER_SENSOR * len(sensors),
+        )
 
     def _totals(self, rows: Floats) -> Floats:
         areas = self._areas(self.sensors, rows, self._headings_of(rows))[0]

@@ -17,6 +17,10 @@ class Layout(NamedTuple):
 
     positions: Floats  # (n_sensors, 2) metres
     headings: Floats | None = None  # (n_sensors,) degrees clockwise from north, for sectors
+    # Only where a solution chooses which sensors stand: their radii in metres, and their numbers
+    # among all that could stand. Elsewhere those are the scenario's own.
+    radii: Floats | None = None
+    numbers: NDArray[np.intp] | None = None
 
     def headings_of(self, sensors: NDArray[np.intp]) -> Floats | None:
         return None if self.headings is None else self.headings[sensors]

@@ -98,8 +98,8 @@ class Scenario(checks.FrozenArrays):
         self._store(
             field=field,
             sensing=sensing,
-            stationary=_clear_of_walls(field, "stationary", stationary),
-            mobile=_clear_of_walls(field, "mobile", mobile),
+            stationary=clear_of_walls(field, "stationary", stationary),
+            mobile=clear_of_walls(field, "mobile", mobile),
             new=checks.whole("new", new),
             k=checks.whole("k", k, 1, MAX_DEGREE),
             radio=radio,
@@ -111,7 +111,7 @@ class Scenario(checks.FrozenArrays):
             if min_spacing is None
             else checks.positive("min_spacing", min_spacing, checks.MAX_METRES),
         )
-        if radio and ((sinks := _clear_of_walls(field, "sink", radio.sinks)) != radio.sinks).any():
+        if radio and ((sinks := clear_of_walls(field, "sink", radio.sinks)) != radio.sinks).any():
             self._store(radio=replace(radio, sink=sinks.tolist()))
         if allowed is not None:
             self._store(allowed=self.standing.allowed)
@@ -240,7 +240,7 @@ class Scenario(checks.FrozenArrays):
         """Places that are all far off were most likely given in other coordinates."""
         if self.allowed is None:
             return
-        reach = max(self.sensing.reaches(self.radii).max(), self.field.ground.diagonal)
+        reach = self.sensing.reaches(self.radii).max(initial=self.field.ground.diagonal)
         if not shapely.dwithin(self.field.polygon.envelope, self.allowed, reach).any():
             raise ValueError(
                 f"The allowed places, within {self.standing.bounds}, all lie out of sensing range "
@@ -271,7 +271,8 @@ def _require(name: str, value: Any, kind: Any, mend: str) -> None:
         raise ValueError(f"{name} is a {type(value).__name__}; give {mend}.")
 
 
-def _clear_of_walls(field: Field, name: str, given: ArrayLike | None) -> Floats:
+def clear_of_walls(field: Field, name: str, given: ArrayLike | None) -> Floats:
+    """(n, 2) checked points. Any in or on a wall is set just outside it, with a warning."""
     points = checks.points(name, given)
     cleared = field.ground.set_outside(points)
     if cleared is not points:

@@ -48,6 +48,8 @@ def warm_start(
         given = checks.points("sampling", given)
     elif hasattr(given, "X"):
         raise ValueError(f"sampling is a {type(given).__name__}; give its X.")
+    if problem.is_binary:
+        return problem.repair(_as_choices(problem, checks.floats("sampling", given)))
     rows = _as_rows(problem, checks.floats("sampling", given))
     for row, column in np.argwhere(~(np.abs(rows) <= checks.MAX_METRES)):
         raise ValueError(
@@ -56,6 +58,16 @@ def warm_start(
         )
     _check_frame(problem, rows)
     return problem.repair(rows)
+
+
+def _as_choices(problem: SensorProblem, array: Floats) -> Floats:
+    fits = array.size and array.ndim in (1, 2) and array.shape[-1] == problem.n_var
+    if not (fits and np.isin(array, (0, 1)).all()):
+        raise ValueError(
+            f"sampling has shape {array.shape} or values other than 0 and 1; give one solution "
+            f"({problem.n_var},) or several (n, {problem.n_var}), with a 0 or a 1 for each site."
+        )
+    return array.reshape(-1, problem.n_var)
 
 
 def _as_rows(problem: SensorProblem, array: Floats) -> Floats:

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from pymoo.core.problem import Problem
 
 from pymoo_wsn.metrics.arrays import rows_of
+from pymoo_wsn.metrics.network import Network
+from pymoo_wsn.metrics.obstacles import can_cut_off
 from pymoo_wsn.metrics.placement import Placement
 from pymoo_wsn.metrics.travel import goes_around
 from pymoo_wsn.model.checks import Floats
@@ -32,6 +34,8 @@ class SensorProblem(Problem):
         quantities: What each column of `measure` means: its label, unit and direction.
         default_algorithm: The registry's name of the algorithm that suits the problem.
         must_cover: Whether the default plan is the one that covers most, and not the knee.
+        is_binary: Whether a solution chooses among sites, and so holds no positions.
+        repaired: The constraints that `repair` meets, where they apply.
         movement: How the distances that sensors move are combined.
         limits: The constraints that were asked for, and that no repair meets.
         connected: Whether the network must stay connected; None where that cannot be asked for.
@@ -40,6 +44,8 @@ class SensorProblem(Problem):
 
     default_algorithm: ClassVar[str] = "front-tracer"
     must_cover: ClassVar[bool] = False
+    is_binary: ClassVar[bool] = False
+    repaired: tuple[str, ...] = ("field", "max_move")
     quantities: dict[str, Quantity]
     movement: str = "total"
     limits: tuple[Limit, ...] = ()
@@ -115,7 +121,7 @@ class SensorProblem(Problem):
 
     def score(self, X: ArrayLike) -> tuple[Floats, Floats]:
         """`evaluate` without its overhead: F (n, n_obj) and G (n, n_ieq_constr)."""
-        rows = rows_of(X, self.scenario)
+        rows = self.encoding.rows(X)
         out: dict[str, Any] = {}
         self._evaluate(rows, out)
         F, G = (out.get(key, ()) for key in "FG")
@@ -128,6 +134,17 @@ class SensorProblem(Problem):
     def measure(self, X: ArrayLike, exact: bool = False) -> "pd.DataFrame":
         """One row per solution, with a column in physical units for each of `quantities`."""
         raise NotImplementedError
+
+    def deployed(self, x: ArrayLike) -> tuple[Scenario, Floats]:
+        """A scenario that has just the sensors of the solution `x`, and their solution in it.
+
+        The pair suits every function that takes a scenario and a solution.
+        """
+        return self.scenario, self.encoding.rows(x)[0]
+
+    def cut_off(self, X: ArrayLike) -> NDArray[np.bool_]:
+        """(n,) whether some sensor has no path to a sink in each of the solutions `X`."""
+        return cut_off(self.scenario, X)
 
     @property
     def coverage_is_exact(self) -> bool:
@@ -167,6 +184,18 @@ class SensorProblem(Problem):
         inside = self.placement.area.representative_point().coords[0]
         points = np.append(self.scenario.mobile, np.tile(inside, self.scenario.new))
         return self.repair(np.append(points, np.zeros(len(self.encoding.aimed))))
+
+
+def has_sink(scenario: Scenario) -> bool:
+    return scenario.radio is not None and scenario.radio.sink is not None
+
+
+def cut_off(scenario: Scenario, X: ArrayLike) -> NDArray[np.bool_]:
+    """(n,) whether some sensor has no path to the sink in each of the solutions `X`."""
+    rows = np.atleast_2d(X)
+    if not (has_sink(scenario) and can_cut_off(scenario)):
+        return np.zeros(len(rows), bool)
+    return Network(scenario).gap(rows) > 0
 
 
 def placement_of(scenario: Scenario) -> Placement:

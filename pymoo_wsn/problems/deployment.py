@@ -74,7 +74,7 @@ class DeploymentProblem(SensorProblem):
             min_coverage = checks.number("min_coverage", min_coverage, 0, 1)
         self.scenario, self.movement = scenario, movement
         self.min_coverage, self.connected = min_coverage, checked_connected(connected, scenario)
-        self._wanted = None if objectives is None else _objectives(objectives)
+        self._wanted = None if objectives is None else checked_objectives(objectives, _RESERVED)
         self._own_constraints = _constraints(constraints)
         for own in self._own_constraints if scenario.min_spacing else ():
             _require_free_name(own, ("min_spacing",))
@@ -197,7 +197,7 @@ class DeploymentProblem(SensorProblem):
         self._measured = tuple(dict.fromkeys((*map(metrics.term, metrics.defaults), *self.terms)))
 
 
-def _objectives(given: Any) -> list[Any]:
+def checked_objectives(given: Any, reserved: tuple[str, ...]) -> list[Any]:
     """The names of the built-in objectives and the user's own, in order."""
     if isinstance(given, Mapping):
         raise ValueError(
@@ -208,11 +208,11 @@ def _objectives(given: Any) -> list[Any]:
         e if isinstance(e, str) else as_own(Objective, e) for e in _listed("objectives", given)
     ]
     if not entries:
-        raise ValueError(f"objectives is empty; give one or more of: {', '.join(_RESERVED)}.")
+        raise ValueError(f"objectives is empty; give one or more of: {', '.join(reserved)}.")
     names: list[str] = []
     for entry in entries:
         if not isinstance(entry, str):
-            _require_free_name(entry, (*_RESERVED, *names))
+            _require_free_name(entry, (*reserved, *names))
         elif entry in names:
             raise ValueError(f"The objective {entry!r} is given twice; give each one once.")
         names.append(entry if isinstance(entry, str) else entry.name)

@@ -14,6 +14,7 @@ from studies.benchmark import (
     quality,
     race,
     scale,
+    sites,
     terrain,
     travel,
     waiting,
@@ -40,6 +41,8 @@ TABLES = {
     "race": race.table,
     "papers": waiting.paper_table,
     "start-up": waiting.start_up_table,
+    "sites": sites.proof_table,
+    "many-sites": sites.large_table,
     "large-study": large_study.table,
 }
 

@@ -51,6 +51,8 @@ def test_the_result_is_a_true_feasible_front(name, case):
     assert no_worse.sum() == len(F), "a point is dominated or repeated"
     assert result.X.ndim == (1 if problem.n_obj == 1 else 2)
 
+    if problem.is_binary:
+        return
     scenario, layouts = problem.scenario, X.reshape(len(X), -1, 2)
     assert shapely.distance(scenario.field.polygon, shapely.points(layouts)).max() < 1e-7
     moves = np.linalg.norm(layouts[:, : len(scenario.mobile)] - scenario.mobile, axis=2)

@@ -1,12 +1,13 @@
 """`n_eval` is the work that was done, counted here at the kernels and not by the algorithm."""
 
 import pytest
-from contract import EVENT_ALGORITHMS, build, every_algorithm, problem_of
+from contract import EVENT_ALGORITHMS, build, problem_of
 
 import pymoo_wsn as wsn
 from pymoo_wsn.algorithms.core.archive import Archive
 from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm
 from pymoo_wsn.algorithms.kiani2023 import fred
+from pymoo_wsn.algorithms.registry import entries
 from pymoo_wsn.algorithms.soleimanzadeh2010.steering import EventSwarm
 from pymoo_wsn.kernels import coevolution, hopping
 from pymoo_wsn.metrics import soft, squares  # noqa: F401  (so that their classes are found)
@@ -69,7 +70,8 @@ def counted_evaluations(name, case):
     return algorithm.evaluator.n_eval
 
 
-@every_algorithm
+# OptimalCover counts the work of its solver, which no kernel of ours does.
+@pytest.mark.parametrize("name", [name for name in entries() if name != "optimal-cover"])
 @pytest.mark.parametrize("cases", [("plain", "events"), ("rastered", "awkward events")])
 def test_n_eval_is_the_work_done(name, cases, work):
     assert counted_evaluations(name, cases[name in EVENT_ALGORITHMS]) == sum(work) > 0

@@ -21,7 +21,7 @@ from pymoo.termination import get_termination
 
 from pymoo_wsn.algorithms.registry import entries
 
-WARM = [name for name in entries() if name not in EVENT_ALGORITHMS]
+WARM = [name for name in entries() if name not in (*EVENT_ALGORITHMS, "optimal-cover")]
 OWN_EVALUATION = [name for name in entries() if name not in BASELINES]
 ONE_LAYOUT = ["vf", "kiani-vfa", "fred", "lloyd", "dcc", "ccea"]
 

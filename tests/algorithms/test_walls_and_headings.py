@@ -22,7 +22,12 @@ FIELD = wsn.Field.rectangle(10, 10, walls=WALLS)
 STARTS = [(1, 1), (1, 2), (6, 1), (9, 9)]
 FOR_EVENTS = {"kpso", "kvfpso", "kvfpso-la", "improved-kvfpso-la", "optimal-dispatch"}
 AIMING = {"front-tracer", "nsga2", "nsga3", "spea2", "sms-emoa", "moead", "ga", "cma-es"}
-NOT_HERE = {*FOR_EVENTS, "age-moea2", "dpsosa"}  # They need events, a long compilation, a radio.
+NOT_HERE = {
+    "optimal-cover",
+    *FOR_EVENTS,
+    "age-moea2",
+    "dpsosa",
+}  # They need events, a long compilation, a radio.
 
 
 def true_coverage(scenario, x):

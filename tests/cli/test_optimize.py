@@ -78,7 +78,9 @@ class TestRuns:
         assert " ".join(pd.read_csv("result/plan.csv", dtype=str)["id"]) == "01 04 05 06 07"
 
     # AGE-MOEA-II goes the way of the other baselines, but pymoo compiles it anew in each process.
-    @pytest.mark.parametrize("name", [name for name in registry.entries() if name != "age-moea2"])
+    @pytest.mark.parametrize(
+        "name", [name for name in registry.entries() if name not in ("age-moea2", "optimal-cover")]
+    )
     def test_every_algorithm_runs(self, run, name):
         Path("events.toml").write_text(
             "version = 1\nk = 2\n[field]\nsize = 20\n[sensing]\nradius = 3\n"

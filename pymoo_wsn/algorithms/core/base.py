@@ -49,6 +49,7 @@ class ArchiveAlgorithm(Algorithm):
 
     problem_type: ClassVar[type[SensorProblem]] = DeploymentProblem
     turns_sensors: ClassVar[bool] = False  # Whether it chooses headings as well as positions.
+    chooses_sites: ClassVar[bool] = False  # Whether it takes solutions of 0s and 1s.
     steers_by_area: ClassVar[bool] = False  # Whether its moves serve the field, and no demand.
     # Why `sampling` has no meaning here, and what to do instead; for the message that refuses it.
     no_warm_start: ClassVar[str | None] = None
@@ -74,11 +75,17 @@ class ArchiveAlgorithm(Algorithm):
 
     def _check(self, problem: Any) -> None:
         """Raise a ValueError if the algorithm has no meaning on `problem`."""
-        if not isinstance(problem, self.problem_type):
+        is_unsuited = getattr(problem, "is_binary", False) and not self.chooses_sites
+        if not isinstance(problem, self.problem_type) or is_unsuited:
             suited = getattr(problem, "default_algorithm", None)
             mend = f"use {suited!r}" if suited else "use one of pymoo's own algorithms"
+            solved = (
+                DeploymentProblem
+                if self.problem_type is SensorProblem and is_unsuited
+                else self.problem_type
+            )
             raise ValueError(
-                f"{type(self).__name__} solves {self.problem_type.__name__}, not "
+                f"{type(self).__name__} solves {solved.__name__}, not "
                 f"{type(problem).__name__}; {mend}."
             )
         if self.steers_by_area and problem.scenario.demand is not None:

@@ -48,6 +48,8 @@ FITTED: Any = _Fitted.DEFAULT
 class Baseline(GeneticAlgorithm):
     """Goes before a pymoo algorithm among a class's bases, and gives it the deployment operators.
 
+    On a `SiteSelectionProblem`, operators that choose sites take the place of the default ones.
+
     Args:
         pop_size: The number of solutions in the population.
         archive_size: The most solutions in the returned front.
@@ -178,6 +180,8 @@ class Baseline(GeneticAlgorithm):
         )
         if self._chooses_match:
             self.repair.match = matches_by_default(problem)
+        if problem.is_binary:
+            self._fit_to_sites(problem)
         self.front = Archive(problem, self.archive_size)
         if self.sampling is not None:
             # A sampling operator is left to pymoo, which hands it the algorithm too.
@@ -187,6 +191,19 @@ class Baseline(GeneticAlgorithm):
                 if is_operator
                 else warm_start(problem, self.sampling, self.random_state, self.pop_size)
             )
+
+    def _fit_to_sites(self, problem: Any) -> None:
+        """Put operators for sites in the place of those that move sensors."""
+        from pymoo_wsn.operators import sites
+
+        if isinstance(self.initialization.sampling, StartSampling):
+            self.initialization.sampling = sites.SiteSampling()
+        if isinstance(crossover := getattr(self.mating, "crossover", None), SensorCrossover):
+            self.mating.crossover = sites.SiteCrossover(crossover.n_offsprings)
+        if isinstance(getattr(self.mating, "mutation", None), OneSensorMutation):
+            self.mating.mutation = sites.SiteMutation(problem)
+        if getattr(self.repair, "match", False):
+            raise ValueError("Sensors at sites do not move, so match means nothing; leave it out.")
 
     def _set_optimum(self, **kwargs: Any) -> None:
         front = self.front

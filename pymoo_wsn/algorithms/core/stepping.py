@@ -24,7 +24,8 @@ def check_unchanged(kind: type, infills: Any, asked: Archive | None) -> None:
     """Refuse solutions or values other than those of the front that `ask` returned."""
     individuals = [infills] if isinstance(infills, Individual) else infills
     if asked is not None and isinstance(infills, Individual | Population):
-        known = {x.tobytes(): (f, g) for x, f, g in zip(asked.X, asked.F, asked.G, strict=True)}
+        rows = zip(asked.X.astype(float), asked.F, asked.G, strict=True)
+        known = {x.tobytes(): (f, g) for x, f, g in rows}
         if all(_is_known(individual, known) for individual in individuals):
             return
     raise ValueError(

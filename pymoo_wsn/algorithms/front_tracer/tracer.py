@@ -23,6 +23,7 @@ from pymoo_wsn.algorithms.front_tracer.poses import PoseSearch
 from pymoo_wsn.algorithms.front_tracer.search import IteratedSearch, improve_front
 from pymoo_wsn.algorithms.front_tracer.stacking import Stacks, stacks_of
 from pymoo_wsn.algorithms.front_tracer.starts import Starts
+from pymoo_wsn.algorithms.front_tracer.stepped import climbed
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.operators.matching import Matcher
 from pymoo_wsn.operators.sampling import WarmStart, warm_start
@@ -117,6 +118,8 @@ class FrontTracer(ArchiveAlgorithm):
                     )
             elif self._stacks and self._is_time_to_stack():
                 self._stack(self._stacks, descent)
+            elif climbed(descent, self.front):
+                pass
             elif self.problem.n_obj > 1:
                 improve_front(descent, self.front)
             else:

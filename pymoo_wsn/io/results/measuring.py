@@ -1,6 +1,6 @@
 """The measures of solutions as they are shown to people, with no penalty among them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,25 +8,16 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from pymoo_wsn.io.scenarios.site import with_new
-from pymoo_wsn.metrics.network import Network
-from pymoo_wsn.metrics.obstacles import can_cut_off
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.model.sensing import FULL_TURN
+from pymoo_wsn.problems.base import cut_off
 from pymoo_wsn.terms.measures import measure
 
 if TYPE_CHECKING:
     from pymoo_wsn.problems.base import SensorProblem
-
-
-def cut_off(scenario: Scenario, X: ArrayLike) -> NDArray[np.bool_]:
-    """(n,) whether some sensor has no path to the sink in each of the solutions `X`."""
-    rows, radio = np.atleast_2d(X), scenario.radio
-    if radio is None or radio.sink is None or not can_cut_off(scenario):
-        return np.zeros(len(rows), bool)
-    return Network(scenario).gap(rows) > 0
 
 
 def without_penalties(
@@ -36,17 +27,23 @@ def without_penalties(
 
     Optimisers get a finite penalty there, so that they can compare such layouts.
     """
+    return _masked(table, quantities, lambda: cut_off(scenario, X))
+
+
+def _masked(
+    table: pd.DataFrame, quantities: Mapping[str, Quantity], is_cut_off: Callable[[], ArrayLike]
+) -> pd.DataFrame:
     routed = [name for name in table if quantities[name].needs_paths]
     if routed:
         table = table.copy()
-        table.loc[cut_off(scenario, X), routed] = np.inf
+        table.loc[is_cut_off(), routed] = np.inf
     return table
 
 
 def reported_measures(problem: "SensorProblem", X: ArrayLike) -> pd.DataFrame:
     """One row per solution, scored as exactly as the problem can."""
     table = problem.measure(X, exact=True)
-    return without_penalties(table, problem.quantities, problem.scenario, X)
+    return _masked(table, problem.quantities, lambda: problem.cut_off(X))
 
 
 def reported_start(problem: "SensorProblem") -> dict[str, float]:
@@ -75,7 +72,7 @@ def start_measures(problem: "SensorProblem") -> dict[str, float]:
     if standing is None or len(unaimed(standing)):
         return {}
     if standing is problem.scenario:
-        table = problem.measure(start_solution(standing), exact=True)
+        table = problem.measure(problem.encoding.solution(start_layout(standing)), exact=True)
     else:
         table = measure(standing, start_solution(standing), problem.movement)
     return {name: float(value) for name, value in table.iloc[0].items()}
@@ -107,6 +104,6 @@ def start_solution(standing: Scenario) -> Floats:
 def without_new(scenario: Scenario) -> Scenario | None:
     """The scenario as it stands; None if it has fewer than k sensors, and so covers nothing."""
     placed = scenario.n_sensors - scenario.new
-    if scenario.new == 0:
-        return scenario
-    return None if placed < scenario.k else with_new(scenario, 0)
+    if placed < scenario.k:
+        return None
+    return with_new(scenario, 0) if scenario.new else scenario

@@ -23,7 +23,7 @@ def solutions_csv(result: ResultData) -> bytes:
     ids = [csv_cell(result.site.ids[sensor]) for sensor in sensors]
     blocks = [b"solution,id,x,y" + b",heading" * scenario.sensing.is_directional + b"\n"]
     for row, x in enumerate(result.X):
-        positions, headings = encoding.layout(x)
+        positions, headings = encoding.layout(x)[:2]
         columns = list(positions.T)
         if headings is not None:
             headings[encoding.aimed] = encoding.angles(x)  # as they are, for the digest
