@@ -86,3 +86,9 @@ def seen_cells(result):
         chances.append(naive.in_sight(point, cells, scenario.field.walls) * np.array(inside, float))
     joint = [naive.chance_of_at_least(column, scenario.k) for column in np.transpose(chances)]
     return cells, np.array(joint) >= (1 if sensing.is_binary else sensing.threshold)
+
+
+def four_objectives():
+    radio = wsn.Radio([(5, 5), (55, 35)], amplifier=1e-9)
+    options = {"objectives": ["coverage", "movement", "energy", "lifetime"]}
+    return result(scenario(radio=radio), options=options)

@@ -24,10 +24,12 @@ def plot_front(
     start: bool = True,
     label: str | None = None,
     color: str | None = None,
+    objectives: Sequence[str] | None = None,
 ) -> Axes:
     """Draw solutions in physical units, as ``problem.measure(X, exact=True)`` scores them.
 
-    One objective gives bars and two a curve. A third is the colour, or the height on 3D axes.
+    One objective gives bars and two a curve. A third is the colour, or the height on 3D axes, and
+    a fourth is the size of the dots.
 
     Args:
         problem: The problem that `X` solves, or a `Result`, whose stored figures are drawn.
@@ -38,13 +40,15 @@ def plot_front(
         start: Whether to mark the sensors as they stand.
         label: This front's name in the legend.
         color: One colour for this front; by default the next of the axes' cycle.
+        objectives: One to four columns of `measure`, to draw as y, x, colour and size. By default
+            they are the first four objectives.
 
     Returns:
         The axes.
 
     Raises:
-        ValueError: If `X` is empty or has the wrong width, if `chosen` is not one of its rows, or
-            if 3D axes are given for fewer than three objectives.
+        ValueError: If `X` is empty or has the wrong width, if `chosen` is not one of its rows, if
+            `objectives` names no such column, or if 3D axes are given for fewer than three.
 
     Example:
         >>> from matplotlib.figure import Figure
@@ -65,9 +69,12 @@ def plot_front(
     if chosen == "knee":
         chosen = default
     row = None if chosen is None else checks.whole("chosen", chosen, 0, len(front) - 1)
+    names = labels.axis_order(problem.quantities, problem.objectives)[: front_figure.MOST_SHOWN]
+    if objectives is not None:
+        names = _columns(objectives, list(front))
     displays = {
         name: labels.display(problem.quantities[name], [*front[name], before.get(name, 0)], exact)
-        for name in labels.axis_order(problem.quantities, problem.objectives)
+        for name in names
     }
     if ax is None:
         ax = style.pyplot_axes((7, 4.5))
@@ -129,6 +136,16 @@ def plot_deployment(
         ax = style.pyplot_axes((8, 6))
     map_figure.draw(ax, scenario, layout, problem, ids, routes, legend)
     return ax
+
+
+def _columns(wanted: Sequence[str], known: list[str]) -> list[str]:
+    names = [wanted] if isinstance(wanted, str) or not np.iterable(wanted) else wanted
+    names = [checks.choice("An entry of objectives", name, known) for name in names]
+    if not 0 < len(set(names)) == len(names) <= front_figure.MOST_SHOWN:
+        raise ValueError(
+            f"objectives is {names}; give one to four different names, for y, x, colour and size."
+        )
+    return names
 
 
 def _solutions(problem: SensorProblem, X: ArrayLike | None) -> checks.Floats:

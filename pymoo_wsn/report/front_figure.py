@@ -7,11 +7,15 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import blended_transform_factory
 
 from pymoo_wsn.report import style
 from pymoo_wsn.report.labels import Display
 
+MOST_SHOWN = 4  # as y, x, colour and size
+_DOT_AREAS = (10.0, 110.0)  # square points, for the least and the greatest value
 _START = {"marker": "s", "markersize": 7, "color": style.INK, "markerfacecolor": "white"}
 _CHOSEN = {"marker": "o", "markersize": 13, "color": style.ORANGE, "markerfacecolor": "none"}
 _CUT_OFF = {"marker": "x", "markersize": 5, "color": style.ALARM, "markeredgewidth": 1.1}
@@ -29,9 +33,11 @@ def draw(
     chosen: int | None,
     label: str | None = None,
     color: str | None = None,
+    line: str | None = "default",
 ) -> None:
-    """Draw the columns that `displays` names, as y, x and colour.
+    """Draw the columns that `displays` names, as y, x, colour and size.
 
+    Two columns are joined by a `line` of that matplotlib draw style, or by none.
     A solution with an undefined measure is a cross, on the edge of the axis that has no value.
     """
     earlier = _units_in_use.get(ax, {}) if ax.has_data() else {}
@@ -50,13 +56,16 @@ def draw(
     points = values[:, columns]
     defined = np.isfinite(front.to_numpy(float)).all(axis=1)
     name = style.literal(label or "front")
-    if len(shown) == 3 and ax.name != "3d" and label is None and color is None:
+    sizes: list[Line2D] = []
+    if len(shown) > 2 and ax.name != "3d" and label is None and color is None:
         if defined.any():
-            _coloured_dots(ax, points[defined], values[defined, 2], shown[2])
+            sizes = _coloured_dots(ax, values[defined], shown)
     else:
-        line = "-" if len(shown) == 2 else ""
         ordered = points[defined][np.argsort(points[defined, 0], kind="stable")]
-        ax.plot(*ordered.T, f"o{line}", markersize=3.5, linewidth=0.9, color=color, label=name)
+        look: dict[str, Any] = {"markersize": 3.5, "linewidth": 0.9, "color": color, "label": name}
+        if line and len(shown) == 2:
+            look |= {"linestyle": "-", "drawstyle": line}
+        ax.plot(*ordered.T, **{"marker": "o", "linestyle": "", **look})
     if not defined.all():
         _mark(ax, points[~defined], _CUT_OFF_LABEL, _CUT_OFF)
     if np.isfinite(before[columns]).all():
@@ -66,18 +75,33 @@ def draw(
     for letter, column in zip("xyz", columns, strict=False):
         ax.set(**{f"{letter}label": style.literal(shown[column].axis_label)})
     ax.ticklabel_format(useOffset=False)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize=9, edgecolor=style.GRID, labelspacing=0.8, borderpad=0.7)
+    across = values[defined, 1]
+    if len(set(across)) > 1 and (across % 1 == 0).all():
+        ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+    if keys := [*ax.get_legend_handles_labels()[0], *sizes]:
+        ax.legend(handles=keys, fontsize=9, edgecolor=style.GRID, labelspacing=0.8, borderpad=0.7)
 
 
-def _coloured_dots(ax: Axes, points: np.ndarray, third: np.ndarray, display: Display) -> None:
-    x, y = points.T
-    dots = ax.scatter(x, y, c=third, s=30, cmap="viridis", edgecolors="white", linewidths=0.4)
+def _coloured_dots(ax: Axes, values: np.ndarray, shown: list[Display]) -> list[Line2D]:
+    """Returns the legend's keys to the sizes, if there is a fourth column."""
+    areas, keys, display = np.full(len(values), 30.0), [], shown[2]
+    if len(shown) > 3:
+        values = values[np.argsort(-values[:, 3], kind="stable")]  # Small dots lie on top.
+        ends, fourth = np.unique(values[[0, -1], 3]), shown[3]
+        areas = np.interp(values[:, 3], ends, _DOT_AREAS[: len(ends)])
+        for value, area in zip(ends, _DOT_AREAS, strict=False):
+            label = style.literal(f"{fourth.label} {fourth.text(value / fourth.scale)}")
+            label = " " * label.startswith("_") + label  # A legend would skip it.
+            look: dict[str, Any] = {"marker": "o", "linestyle": "", "color": style.MUTED}
+            keys.append(Line2D([], [], markersize=area**0.5, label=label, **look))
+    y, x, third = values.T[:3]
+    dots = ax.scatter(x, y, c=third, s=areas, cmap="viridis", edgecolors="white", linewidths=0.4)
     bar = ax.figure.colorbar(dots, ax=ax, fraction=0.05, pad=0.03, aspect=28)
     bar.set_label(style.literal(display.axis_label), color=style.INK)
     bar.ax.spines["outline"].set_visible(False)
     bar.ax.tick_params(color=style.RULE, labelcolor=style.MUTED, labelsize=9)
     bar.ax.ticklabel_format(useOffset=False)
+    return keys
 
 
 def _mark(ax: Axes, points: np.ndarray, name: str, look: dict[str, Any]) -> None:

@@ -101,8 +101,8 @@ def counted(count: int, noun: str) -> str:
 
 
 def axis_order(quantities: Mapping[str, Quantity], objectives: Sequence[str]) -> list[str]:
-    """The objectives to draw, as y, x and colour: the first three in the order of the columns."""
-    return [name for name in quantities if name in objectives][:3]
+    """The objectives to draw, as y, x, colour and so on, in the order of the columns."""
+    return [name for name in quantities if name in objectives]
 
 
 def routed_measures(quantities: Mapping[str, Quantity]) -> str:

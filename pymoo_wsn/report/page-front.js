@@ -42,8 +42,10 @@ class FrontChart {
     return [...across.keys()].sort((a, b) => key(a) - key(b));
   }
 
-  swap() {
-    [this.axes[1], this.axes[2]] = [this.axes[2], this.axes[1]];
+  // Puts a measure up (0), across (1) or in colour (2). The one that was there takes its old place.
+  setAxis(place, measure) {
+    this.axes[this.axes.indexOf(measure)] = this.axes[place];
+    this.axes[place] = measure;
   }
 
   add(tag, attributes, text = "") {
@@ -56,9 +58,10 @@ class FrontChart {
   draw() {
     const [up, across, third] = this.axes.map((index) => this.front.measures[index]);
     const { width, height } = this.svg.getBoundingClientRect();
-    const [left, right, top, bottom] = [44, width - 8, 24, height - 40];
-    const x = axisScale(across, left, right, width / 90);
+    const [right, top, bottom] = [width - 8, 24, height - 40];
     const y = axisScale(up, bottom, top, height / 60);
+    const left = Math.max(44, ...y.ticks.map((tick) => 10 + 8 * `${tick}`.length));
+    const x = axisScale(across, left, right, width / 90);
     this.svg.replaceChildren();
     for (const tick of x.ticks) {
       this.add("path", { class: "grid", d: `M${x.at(tick)} ${top}V${bottom}` });

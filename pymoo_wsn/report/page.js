@@ -144,7 +144,19 @@ function download() {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
+function setAxis(place, measure) {
+  chart.setAxis(place, measure);
+  redraw();
+}
+
+const axisMenus = front.axes.length > 2 ? [0, 1, 2].map((place) => byId(`axis-${place}`)) : [];
+axisMenus.forEach((menu, place) => {
+  for (const measure of front.axes) append(menu, "option", front.measures[measure].label).value = measure;
+  menu.addEventListener("change", () => setAxis(place, +menu.value));
+});
+
 function redraw() {
+  axisMenus.forEach((menu, place) => (menu.value = chart.axes[place]));
   if (hasChart) chart.draw();
   show(current);
 }
@@ -153,7 +165,7 @@ const clicks = {
   previous: () => step(-1),
   next: () => step(1),
   back: () => show(front.chosen),
-  swap: () => (chart.swap(), redraw()),
+  swap: () => setAxis(1, chart.axes[2]),
   "zoom-in": () => map.zoomBy(2),
   "zoom-out": () => map.zoomBy(0.5),
   download,
@@ -165,12 +177,13 @@ addEventListener("keydown", (event) => {
   // The other keys scroll the page, unless the chart has the focus.
   const onChart = { ArrowDown: -1, ArrowUp: 1, Home: -Infinity, End: Infinity };
   const places = { ArrowLeft: -1, ArrowRight: 1, ...(event.target === chart.svg && onChart) }[event.key];
-  if (!places || event.altKey || event.ctrlKey || event.metaKey) return;
+  if (!places || axisMenus.includes(event.target) || event.altKey || event.ctrlKey || event.metaKey) return;
   event.preventDefault();
   step(places);
 });
 
 byId("explore").hidden = !hasChart;
+byId("axes").hidden = !axisMenus.length;
 byId("slider").max = front.numbers.length - 1;
 byId("zoom-out").disabled = true;
 redraw();

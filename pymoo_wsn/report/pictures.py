@@ -1,5 +1,6 @@
 """front.png and deployment.png."""
 
+import itertools
 from typing import Any
 
 import matplotlib
@@ -9,6 +10,7 @@ from matplotlib.axes import Axes
 from pymoo_wsn.io.results.result import ResultData
 from pymoo_wsn.report import front_figure, geometry, labels, map_figure, style
 
+_MOST_PAIRED = 6  # objectives, which make 15 panels
 # A matplotlibrc that asks for LaTeX or a dark theme must not spoil, or lose, a result.
 _DEFAULTS: Any = {
     key: matplotlib.rcParamsDefault[key] for key in matplotlib.rcParamsDefault if key != "backend"
@@ -20,13 +22,49 @@ def front_png(result: ResultData) -> bytes:
     """The front, with the start and the chosen solution."""
     known = labels.displays(result)
     shown = {name: known[name] for name in labels.axis_order(result.quantities, result.objectives)}
-    height = 4.8 if len(shown) > 1 else 2.8
-    ax = style.new_axes((7.5, height), (0.85, 0.65, 0.95 if len(shown) == 3 else 0.35, 0.85))
-    front_figure.draw(ax, result.front, shown, result.start, result.chosen)
     count = len(result.X)
     title = f"A front of {count} solutions" if count > 1 else "The best solution found"
+    if len(shown) > 3:
+        ax = _pairs(result, dict(itertools.islice(shown.items(), _MOST_PAIRED)))
+        which = f"the first {_MOST_PAIRED} of " * (len(shown) > _MOST_PAIRED)
+        title += f", in each pair of {which}its {len(shown)} objectives"
+    else:
+        height = 4.8 if len(shown) > 1 else 2.8
+        ax = style.new_axes((7.5, height), (0.85, 0.65, 0.95 if len(shown) == 3 else 0.35, 0.85))
+        front_figure.draw(ax, result.front, shown, result.start, result.chosen)
     _head(ax, title, _figures(result))
     return style.png(ax)
+
+
+def _pairs(result: ResultData, shown: dict[str, labels.Display]) -> Axes:
+    """A triangle of panels, with one for each two objectives. Returns the first."""
+    names, count = list(shown), len(shown) - 1
+    blank = style.new_axes((1.2 + 2.6 * count, 1.3 + 2.1 * count), (0.95, 0.65, 0.3, 0.85))
+    figure = blank.figure
+    blank.remove()
+    grid = figure.add_gridspec(count, count, wspace=0.08, hspace=0.1)
+    panels: dict[tuple[int, int], Axes] = {}
+    for row, column in itertools.combinations_with_replacement(range(count), 2):
+        ax = style.style_axes(figure.add_subplot(grid[row, count - 1 - column]))
+        if row:
+            ax.sharex(panels[0, column])
+        if column > row:
+            ax.sharey(panels[row, row])
+        panels[row, column] = ax
+        pair = {name: shown[name] for name in (names[row], names[column + 1])}
+        front_figure.draw(ax, result.front, pair, result.start, result.chosen, line=None)
+        if legend := ax.get_legend():
+            legend.remove()
+        ax.locator_params(nbins=5)
+        if column != row:
+            ax.set_xlabel("")
+            ax.tick_params(labelbottom=False)
+        if column != count - 1:
+            ax.set_ylabel("")
+            ax.tick_params(labelleft=False)
+    keys = {line.get_label(): line for ax in figure.axes for line in ax.lines}
+    figure.legend(keys.values(), keys, loc=(0.72, 0.14), frameon=False, labelspacing=1)
+    return panels[0, count - 1]
 
 
 @matplotlib.rc_context(_DEFAULTS)
@@ -49,7 +87,8 @@ def deployment_png(result: ResultData) -> bytes:
 def _figures(result: ResultData) -> str:
     row = result.front.iloc[result.chosen]
     known = labels.displays(result)
-    shown = sorted(known, key=lambda name: name not in result.objectives)[:3]
+    shown = sorted(known, key=lambda name: name not in result.objectives)
+    shown = shown[: min(max(len(result.objectives), 3), 4)]
     figures = [f"{known[n].label} {known[n].text(row[n])}" for n in known if n in shown]
     return "  ·  ".join([f"Solution {result.chosen}", *figures])
 

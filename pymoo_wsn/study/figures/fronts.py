@@ -8,6 +8,7 @@ import moocore
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
@@ -19,6 +20,8 @@ from pymoo_wsn.study.outcome import Axis
 
 _RESOLUTION = 300  # Steps across a panel; finer detail would only swell the vector files.
 _COLOUR_BAR = 0.45  # inches
+_PATHS_HEIGHT = 0.75  # inches
+_MOST_PATHS = 300
 
 
 def fronts(
@@ -48,6 +51,45 @@ def fronts(
         figure.colorbar(dots, cax=bar, label=label, extend="max", orientation="horizontal")
     _share_limits(panels.values())
     return figure
+
+
+def parallel_coordinates(
+    title: str, points: pd.DataFrame, seeds: Mapping[str, int], axes: Mapping[str, Axis]
+) -> Figure:
+    """An upright axis for each objective, best on top. All panels have the same scales."""
+    points, shown = _finite(points, axes)
+    is_drawn = (points["seed"] == points["algorithm"].map(seeds)).to_numpy()
+    owners, costs = points["algorithm"].to_numpy()[is_drawn], shown[is_drawn] * _signs(axes)
+    letters = max(int(canvas.WIDTH / len(axes) / canvas.CHARACTER) - 1, 1)
+    labels, _, lines = canvas.wrapped((axis.label for axis in axes.values()), letters)
+    names, _, name_lines = canvas.wrapped(seeds, int(canvas.WIDTH / canvas.CHARACTER))
+    floor, pitch = lines * canvas.LINE + 0.05, _PATHS_HEIGHT + (name_lines + 2) * canvas.LINE + 0.1
+    figure = canvas.new_figure(title, floor + len(seeds) * pitch)
+    if not len(costs):
+        return figure
+    best, worst, places = costs.min(axis=0), costs.max(axis=0), np.arange(len(axes))
+    heights = 1 - (costs - best) / np.where(worst > best, worst - best, 1)
+    for row, (algorithm, name) in enumerate(zip(reversed([*seeds]), reversed(names), strict=True)):
+        bottom = floor + row * pitch + canvas.LINE + 0.03
+        ax = canvas.add_axes(figure, 0, bottom, canvas.WIDTH, _PATHS_HEIGHT)
+        ax.set(xlim=(-0.5, len(axes) - 0.5), ylim=(-0.02, 1.02))
+        ax.set_axis_off()
+        ax.set_title(name, pad=12, weight="bold")
+        own = heights[owners == algorithm]
+        own = own[:: math.ceil(len(own) / _MOST_PATHS) or 1]
+        paths = np.stack(np.broadcast_arrays(places, own), axis=-1)
+        alpha = min(4 / math.sqrt(len(own) + 1), 0.9)
+        ax.add_collection(LineCollection(list(paths), color=style.BLUE, lw=0.4, alpha=alpha))
+        ax.vlines(places, 0, 1, color="black", linewidth=0.6)
+        for place, label, sign in zip(places, labels, _signs(axes), strict=True):
+            ax.text(place, 1.03, _short(sign * best[place]), ha="center", va="bottom")
+            foot = _short(sign * worst[place]) + f"\n{label}" * (row == 0)
+            ax.text(place, -0.05, foot, ha="center", va="top")
+    return figure
+
+
+def _short(value: float) -> str:
+    return f"{value:,.0f}" if 999.5 <= abs(value) < 1e7 else f"{value + 0.0:.3g}"
 
 
 def attainment_bands(

@@ -103,8 +103,9 @@ def _front_figures(
     facts, runs = tables._facts.problems[problem], part.runs[["algorithm", "seed"]]
     axes = {n: tables._facts.axis(problem, n, part.fronts[n]) for n in facts.objectives}
     # As y, x and colour; what is maximised goes upwards.
-    axes = dict(sorted(axes.items(), key=lambda item: not item[1].maximize)[:3])
-    points = part.fronts[["algorithm", "seed", *axes]]
+    every = dict(sorted(axes.items(), key=lambda item: not item[1].maximize))
+    axes = dict([*every.items()][:3])
+    points = part.fronts[["algorithm", "seed", *every]]
     if len(axes) == 1:
         what = "each run's best, and the median"
         yield "fronts", distributions.dot_plot, what, (points.drop(columns="seed"), *axes.values())
@@ -118,6 +119,11 @@ def _front_figures(
         middle = {algorithm: int(own.iloc[len(own) // 2]) for algorithm, own in ranked}
         seeds, shown = {algorithm: middle[algorithm] for algorithm in runs["algorithm"]}, points
         what = "the median run's front, over the best of all runs in grey"
+    if len(every) > len(axes):
+        paths = f"{what.split(',')[0]}, with a line for each solution; the best values are on top"
+        paths += _left_out(shown, [*every])
+        yield "parallel-coordinates", fronts.parallel_coordinates, paths, (shown, seeds, every)
+        what += f", in {len(axes)} of the {len(every)} objectives"
     yield "fronts", fronts.fronts, what + _left_out(shown, [*axes]), (shown, seeds, axes)
     what = "what half the runs attain, in a band from all runs to one"
     what += _left_out(points, [*axes][:2])
