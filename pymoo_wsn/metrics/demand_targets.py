@@ -14,8 +14,8 @@ from pymoo_wsn.metrics.targets import Targets
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.demand_samples import samples, thinned
 
-_MOST_POINTS = 5000  # More are merged, by cells of
-_CELL = 1 / 8  # radii.
+_FEW_POINTS, _MOST_POINTS = 1000, 5000  # Between these, points are merged if that halves them.
+_CELL = 1 / 8  # radii, for merging
 _MOST_SAMPLES = 100_000
 _INSIDE = 1e-7  # of a radius: points stay this far inside the rim, so that rounding keeps them
 _TRIED = 8  # crossings for each place that is kept
@@ -112,6 +112,7 @@ class DemandTargets(Targets):
 def fewer(points: Floats, weights: Floats, metric: DemandCoverage) -> tuple[Floats, Floats]:
     """The points that have weight, merged by small cells if they are many."""
     points, weights = points[weights > 0], weights[weights > 0]
-    if len(points) <= _MOST_POINTS:
+    if len(points) <= _FEW_POINTS:
         return points, weights
-    return thinned(points, weights, _CELL * metric.scenario.typical_radius)
+    merged = thinned(points, weights, _CELL * metric.scenario.typical_radius)
+    return merged if len(points) > min(2 * len(merged[0]), _MOST_POINTS) else (points, weights)

@@ -107,8 +107,8 @@ class SiteCoverage(checks.Immutable):
         if not (field.preferred and len(metric.weights)):
             return metric.weights, metric.whole
         xy = metric.points.shapes.T
-        weights = 1 + sum(extra * shapely.contains_xy(s, *xy) for s, extra in field.layers[1:])
-        weights = weights * metric.weights
+        extras = [extra * shapely.contains_xy(shape, *xy) for shape, extra in field.layers[1:]]
+        weights = metric.weights * (1 + np.sum(extras, axis=0))
         return weights, float(weights.sum())
 
 

@@ -51,9 +51,11 @@ class SoftDemand(checks.Immutable):
         else:
             credits, pulls = self._chances(hits, sensors, offsets)
         worth, count = self._weights[hits.numbers], len(layout.positions)
-        slopes = np.column_stack([np.bincount(sensors, worth * pull, count) for pull in pulls])
+        slopes: Floats = 1.0 * np.column_stack(
+            [np.bincount(sensors, worth * pull, count) for pull in pulls]
+        )
         share, gradient = self._metric.with_gradient(x)
-        return share + self._weights @ credits, gradient + self._metric.by_solution(slopes)
+        return share + float(self._weights @ credits), gradient + self._metric.by_solution(slopes)
 
     def _footprints(
         self, hits: Hits, sensors: Ints, offsets: Floats, headings: Floats | None

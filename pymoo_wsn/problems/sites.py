@@ -105,7 +105,7 @@ class SiteSelectionProblem(SensorProblem):
         self.objectives = tuple(term.name for term in self.terms)
         self.limits = tuple(self._limits())
         self.constraints = tuple(limit.name for limit in self.limits)
-        measured = {term.name: term for term in (self._coverage, self._cost)}
+        measured: dict[str, Term] = {term.name: term for term in (self._coverage, self._cost)}
         if has_sink(scenario) and "energy" not in self.objectives:
             measured["energy"] = self._term("energy")
         self._measured = tuple(

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from pymoo_wsn.model.sites import SiteEncoding
 from pymoo_wsn.terms.base import Term
 from pymoo_wsn.terms.connectivity import ConnectivityTerm
 from pymoo_wsn.terms.coverage import CoverageTerm
+from pymoo_wsn.terms.energy import EnergyTerm
 
 _DIGITS = 13  # of the total cost that are kept, so that equal sums are equal in any order
 _MOST_TYPICAL = 100  # sensors, by which a term's scale is set
@@ -74,7 +76,7 @@ class PlacedTerm(Term):
         """`bind` makes the term for a scenario, which has a new sensor for each chosen site."""
         candidates = encoding.candidates
         headings = None if candidates.encoding.layout([]).headings is None else np.zeros(())
-        sensing = scenario.sensing.posed(np.median(candidates.radii), headings)
+        sensing = scenario.sensing.posed(np.array(np.median(candidates.radii)), headings)
         self._plain = dataclasses.replace(scenario, sensing=sensing, k=1, demand=None)
         self.bind, self._sites, self._terms = bind, encoding.sites, dict[int, Term]()
         typical = self._term(min(encoding.n_var, _MOST_TYPICAL))
@@ -107,10 +109,8 @@ class NetworkTerm(PlacedTerm):
         values = super()._of_places(count, places, exact)
         if self.quantity.needs_paths and not self.quantity.maximize and can_cut_off(self._plain):
             # The term's own penalty would let a few cut-off sensors beat many connected ones.
-            network, most = (
-                self._term(count).network,
-                len(self._plain.stationary) + len(self._sites),
-            )  # type: ignore[attr-defined]
+            network = cast(EnergyTerm, self._term(count)).network
+            most = len(self._plain.stationary) + len(self._sites)
             worst = most**2 * network.radio.hop_cost(network.reach)
             values = values + worst * (network.gap(places) > 0)
         return values

@@ -14,7 +14,7 @@ from studies.benchmark import (
     quality,
     race,
     scale,
-    sites,
+    selection,
     terrain,
     travel,
     waiting,
@@ -41,8 +41,8 @@ TABLES = {
     "race": race.table,
     "papers": waiting.paper_table,
     "start-up": waiting.start_up_table,
-    "sites": sites.proof_table,
-    "many-sites": sites.large_table,
+    "sites": selection.proof_table,
+    "many-sites": selection.large_table,
     "large-study": large_study.table,
 }
 

@@ -1,99 +1,70 @@
-"""Choosing sites, beside spopt. It needs the extra `bench`, and times are CPU seconds."""
+"""Generated sites with walls, and Shapely's view of what a sensor sees there."""
 
-import multiprocessing
-import resource
-import time
-from concurrent.futures import ProcessPoolExecutor
+import itertools
 
 import numpy as np
-import pandas as pd
-from pymoo.optimize import minimize
-from scipy.spatial.distance import cdist
+import shapely
+from shapely import affinity
 
 import pymoo_wsn as wsn
+from pymoo_wsn.model.checks import Floats
 
-SIDE = 10_000  # metres
-_TO_THE_END = 1800  # seconds
-
-
-def town(sites: int, points: int, radius: float, seed: int = 1) -> wsn.SiteSelectionProblem:
-    """Sites anywhere in a square; half of the points anywhere too, and half in ten clusters."""
-    rng = np.random.default_rng(seed)
-    places = rng.uniform(0, SIDE, (points, 2))
-    centres = places[rng.integers(10, size=points // 2)]
-    places[points - len(centres) :] = rng.normal(centres, SIDE / 15).clip(0, SIDE)
-    demand = wsn.Demand(places, rng.integers(1, 101, points))
-    scenario = wsn.Scenario(wsn.Field.rectangle(SIDE, SIDE), wsn.Disc(radius), demand=demand)
-    return wsn.SiteSelectionProblem(scenario, rng.uniform(0, SIDE, (sites, 2)))
+_BLOCK, _STREET, _DEPTH = 75.0, 22.0, 14.0  # metres
+_ROOM, _CORRIDOR, _DOOR, _THICKNESS = 6.0, 3.0, 1.0, 0.2
 
 
-def cpu_seconds() -> float:
-    """With those of child processes, since spopt's solver runs as one."""
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
+def town(columns: int, rows: int, seed: int = 0) -> wsn.Field:
+    """Blocks of touching houses round courtyards, with some houses missing."""
+    rng, houses = np.random.default_rng(seed), []
+    for column, row, side in np.ndindex(columns, rows, 4):
+        centre = (_BLOCK + _STREET) * (np.array([column, row]) + 0.5)
+        ends = np.linspace(0, _BLOCK - _DEPTH, 4)
+        for left, right in itertools.pairwise(ends):
+            if rng.random() < 0.75:
+                house = shapely.box(left, rng.uniform(0, 2), right, _DEPTH + rng.uniform(-2, 2))
+                wing = shapely.box(left + 5, 5, left + 10, _DEPTH + rng.uniform(3, 8))
+                house = affinity.translate(house | wing, *centre - _BLOCK / 2)
+                houses.append(affinity.rotate(house, 90 * side + 4 * (column - row), tuple(centre)))
+    return wsn.Field.rectangle(*(_BLOCK + _STREET) * np.array([columns, rows]), walls=houses)
 
 
-def spopt_weight(problem: wsn.SiteSelectionProblem, count: int, seconds: float) -> float:
-    """The most weight that `count` sites cover, by spopt with the solver that PuLP ships."""
-    import pulp
-    from spopt.locate import MCLP
-
-    demand = problem.scenario.demand
-    assert demand is not None
-    distances, radius = cdist(demand.geometry, problem.sites), problem.radius[0]
-    model = MCLP.from_cost_matrix(distances, demand.weights, radius, p_facilities=count)
-    return model.solve(
-        pulp.PULP_CBC_CMD(msg=False, timeLimit=seconds), results=False
-    ).problem.objective.value()
-
-
-def proof_table(
-    radii: tuple[float, ...] = (500, 800, 1200), every: int = 1, seconds: float = 120
-) -> pd.DataFrame:
-    """spopt gets `seconds` for each plan. With `every`, its time is scaled up from a sample."""
-    minimize(town(20, 50, 2000), wsn.OptimalCover(), seed=1)  # Kernels compile.
-    spopt_weight(town(20, 50, 2000), 1, seconds)  # Its import is not timed either.
-    rows = []
-    for radius in radii:
-        started, problem = cpu_seconds(), town(300, 1000, radius)
-        res = minimize(problem, wsn.OptimalCover(), ("time", _TO_THE_END), seed=1)
-        ours, front = cpu_seconds() - started, problem.measure(res.X).query("cost > 0")
-        sample, started = front[every // 2 :: every], cpu_seconds()
-        weights = [spopt_weight(problem, int(count), seconds) for count in sample.cost]
-        theirs = (cpu_seconds() - started) * len(front) / len(sample)
-        assert problem.scenario.demand is not None
-        agree = np.isclose(
-            sample.coverage * problem.scenario.demand.weights.sum(), weights, 0, 0.01
-        )
-        rows.append(
-            {
-                "Radius, m": radius,
-                "Plans": len(front),
-                "Equal to spopt's": f"{agree.sum()} of {len(sample)}",
-                "Gap": f"{res.algorithm.statistics()['gap']:.2g}",
-                "OptimalCover, s": f"{ours:.2f}",
-                "spopt, s": f"{theirs:.1f}",
-                "Ratio": f"{theirs / ours:.1f}",
-            }
-        )
-    return pd.DataFrame(rows)
+def floor(rooms: int = 9, seed: int = 0) -> wsn.Field:
+    """Rooms on both sides of a corridor. Each has a door, and some are joined to the next."""
+    rng, depth = np.random.default_rng(seed), 9.0
+    length, lines = rooms * _ROOM, []
+    for near, far in ((depth, 0), (depth + _CORRIDOR, 2 * depth + _CORRIDOR)):
+        for left in np.arange(rooms) * _ROOM:
+            door = left + rng.uniform(0.5, _ROOM - _DOOR - 0.5)
+            lines += [[(left, near), (door, near)], [(door + _DOOR, near), (left + _ROOM, near)]]
+            if left and rng.random() < 0.7:
+                lines.append([(left, near), (left, far)])
+    walls = shapely.buffer(shapely.linestrings(lines), _THICKNESS / 2, cap_style="square")
+    return wsn.Field.rectangle(length, 2 * depth + _CORRIDOR, walls=walls)
 
 
-def large_table(radii: tuple[float, ...] = (150, 500, 1200)) -> pd.DataFrame:
-    """Each run has a process of its own, so that the peak of its memory can be read."""
-    spawn = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as pool:
-        return pd.DataFrame(pool.map(_large_row, radii))
+class ShapelySight:
+    """Each footprint less the shadows of the walls in reach, and then their union."""
 
+    def __init__(self, scenario: wsn.Scenario, segments: int) -> None:
+        self.scenario, self.segments = scenario, segments
+        rings = shapely.get_rings(shapely.get_parts(scenario.field.ground.solid))
+        corners, ring = shapely.get_coordinates(rings, return_index=True)
+        self.edges = np.stack([corners[:-1], corners[1:]], axis=1)[ring[:-1] == ring[1:]]
+        self.tree = shapely.STRtree(shapely.linestrings(self.edges))
 
-def _large_row(radius: float) -> dict[str, object]:
-    minimize(town(20, 50, 2000), wsn.OptimalCover(), seed=1)
-    started = cpu_seconds()
-    res = minimize(town(10_000, 100_000, radius), wsn.OptimalCover(), seed=1)
-    return {
-        "Radius, m": radius,
-        "Plans": len(res.X) - 1,
-        "Gap": f"{res.algorithm.statistics()['gap']:.3f}",
-        "Seconds": f"{cpu_seconds() - started:.1f}",
-        "Peak memory, MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1000,
-    }
+    def __call__(self, x: Floats) -> float:
+        scenario, seen = self.scenario, []
+        layout = scenario.encoding.layout(x)
+        headings = np.zeros(scenario.n_sensors) if layout.headings is None else layout.headings
+        for point, radius, heading in zip(layout.positions, scenario.radii, headings, strict=True):
+            footprint = scenario.sensing.footprint(radius, self.segments)
+            footprint = affinity.translate(affinity.rotate(footprint, -heading, (0, 0)), *point)
+            near = self.edges[self.tree.query(footprint, "intersects")]
+            away = near - point
+            away /= np.linalg.norm(away, axis=2, keepdims=True)
+            middle = away.sum(axis=1, keepdims=True)
+            middle /= np.linalg.norm(middle, axis=2, keepdims=True)
+            far = point + 4 * radius * np.concatenate([away, middle], axis=1)
+            shadows = shapely.convex_hull(shapely.multipoints(np.concatenate([near, far], axis=1)))
+            seen.append(footprint - shapely.union_all(shadows))
+        return (shapely.union_all(seen) & scenario.field.polygon).area / scenario.field.area

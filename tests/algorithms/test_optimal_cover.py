@@ -175,6 +175,6 @@ def test_sites_run_in_a_study(tmp_path):
     study = {"version": 1, "seeds": 2, "budgets": [{"evaluations": 300}]}
     study["problems"] = [{"source": town(25), "label": "town"}]
     study["algorithms"] = [{"name": "optimal-cover"}, {"name": "nsga2"}]
-    runs = wsn.run_study(study, tmp_path, jobs=1).runs.groupby("algorithm")
+    runs = wsn.run_study(study, tmp_path, jobs=1, figures=False).runs.groupby("algorithm")
     assert runs.gap.max()["optimal-cover"] == 0
     assert runs.hypervolume.min()["optimal-cover"] > runs.hypervolume.max()["nsga2"] > 0

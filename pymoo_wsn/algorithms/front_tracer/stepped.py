@@ -3,7 +3,7 @@
 import numpy as np
 
 from pymoo_wsn.algorithms.core.archive import Archive
-from pymoo_wsn.algorithms.front_tracer import jumps, layouts, steering
+from pymoo_wsn.algorithms.front_tracer import jumps, steering
 from pymoo_wsn.algorithms.front_tracer.descent import Descent
 
 _CHANCE = 0.3  # that a generation is one of these
@@ -27,7 +27,7 @@ def climbed(descent: Descent, front: Archive) -> bool:
     goal = steering.scalarised(preference, F[preference.member], descent.landscape, rng)
     x = trial = front.entries[preference.member].x
     if F.shape[1] == 1 and rng.random() < _AFRESH:
-        x = trial = layouts.fresh_layout(descent.problem, poses, rng)
+        x = trial = descent.starts.fresh(rng)
     least = np.inf, np.inf
     for _ in range(count):
         trial = descent.allowed(descent.matched(trial), goal)

@@ -168,7 +168,8 @@ class OptimalCover(ArchiveAlgorithm):
             steps = [steps[at] for at in np.linspace(len(steps) - 1, 0, most).astype(int)]
         self._scored.update(step[:2] for step in steps)
         if steps:
-            self._evaluate(self._stairs.model.solutions([step.chosen for step in steps]))
+            X: np.ndarray = self._stairs.model.solutions([step.chosen for step in steps])
+            self._evaluate(X)
 
     @property
     def _seconds_left(self) -> float:

@@ -66,7 +66,9 @@ class Reduced(checks.Immutable):
         self._settled, self._per_weight = settled / whole, unit / whole
         conflicts = encoding.conflicts[sites][:, sites]
         rivals = conflicts.indptr.astype(np.int64), conflicts.indices.astype(np.uint32)
-        self.cover = Cover(starts, numbers, *by_point, *rivals, weights, needs, costs)
+        self.cover = Cover(
+            starts, numbers, by_point[0], by_point[1], *rivals, weights, needs, costs
+        )
         self.budget = min(limit / self._cost_unit * (1 + 1e-12), costs.sum() * (1 + 1e-12))
         if self.cost_step == 1:
             self.budget = math.floor(self.budget)
@@ -118,7 +120,8 @@ def _merged(
     firsts, renumbered = points[order][is_first], np.full(len(weights), -1)
     renumbered[firsts] = np.arange(len(firsts))
     merged = np.bincount(is_first.cumsum() - 1, weights[points[order]], len(firsts)) * 1.0
-    return *selected(starts, numbers, rows, renumbered), merged, needs[firsts]
+    starts, numbers = selected(starts, numbers, rows, renumbered)
+    return starts, numbers, merged, needs[firsts]
 
 
 def _scaled(values: Floats, resolution: float) -> tuple[Floats, float, float]:

@@ -14,7 +14,7 @@ from pymoo_wsn.model.checks import Floats
 _Status = highspy.HighsModelStatus
 _MOST_NODES = 2**31 - 1
 _SHORT_OF = 0.5  # of a step of weight: the cut-off lies this far below what is wanted
-_OPTIONS = {
+_OPTIONS: dict[str, bool | float | str] = {
     "output_flag": False,
     "mip_rel_gap": 0.0,
     "mip_feasibility_tolerance": 1e-8,
