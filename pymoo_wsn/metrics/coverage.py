@@ -80,7 +80,10 @@ def surrogate_metric(scenario: Scenario) -> "Coverage | SoftCoverage | SoftDeman
     # Shadows matter more than the shape of the footprint.
     from pymoo_wsn.metrics.sight import SightCoverage
 
-    return SightCoverage(scenario, scenario.sensing.covering_radii(scenario.radii))
+    sensing, radii = scenario.sensing, scenario.radii
+    if sensing.is_binary:
+        return SightCoverage(scenario, np.sqrt(sensing.footprint_areas(radii) / np.pi))
+    return SightCoverage(scenario, sensing.covering_radii(radii))
 
 
 def covered_area(scenario: Scenario) -> float:

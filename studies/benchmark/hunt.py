@@ -1,4 +1,4 @@
-"""FrontTracer against simple constructions and tuned rivals, on generated mixes of every feature."""
+"""FrontTracer against simple constructions and tuned rivals, on generated mixes of features."""
 
 import dataclasses
 import math

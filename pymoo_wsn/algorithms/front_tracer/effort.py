@@ -1,9 +1,12 @@
 """How long a default run is, and which problems the faster searches take."""
 
+import math
+
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
+from pymoo_wsn.algorithms.core.budget import Limits
 from pymoo_wsn.metrics.cells import CellCoverage, is_shaded
 from pymoo_wsn.metrics.exact import ExactCoverage
 from pymoo_wsn.metrics.travel import goes_around
@@ -43,6 +46,13 @@ def default_evaluations(problem: DeploymentProblem) -> int:
 
     It is counted in evaluations, not seconds, so that a seed gives the same result anywhere.
     """
+    cost, work = _cost_and_work(problem)
+    most = _MOST_PER_SENSOR * ((problem.n_var + 1) // 2)
+    return int(max(_FEWEST, min(work / cost, most)) // _ROUNDED_TO * _ROUNDED_TO)
+
+
+def _cost_and_work(problem: DeploymentProblem) -> tuple[float, float]:
+    """The microseconds of one evaluation, and those of a default run."""
     scenario = problem.scenario
     n = scenario.n_sensors
     if problem.needs_coverage and scenario.field.terrain is not None and scenario.demand is None:
@@ -75,8 +85,14 @@ def default_evaluations(problem: DeploymentProblem) -> int:
         work *= _ON_DEMAND
     if routed and problem.min_coverage:
         work *= _UNDER_A_FLOOR
-    evaluations = max(_FEWEST, min(work / cost, _MOST_PER_SENSOR * ((problem.n_var + 1) // 2)))
-    return int(evaluations // _ROUNDED_TO * _ROUNDED_TO)
+    return cost, work
+
+
+def expected_evaluations(problem: DeploymentProblem, limits: Limits) -> float:
+    """About how many evaluations a run will make, so that its preparations can be in proportion."""
+    if limits.seconds == math.inf:
+        return limits.evaluations if limits.evaluations < math.inf else default_evaluations(problem)
+    return min(limits.evaluations, 1e6 * limits.seconds / _cost_and_work(problem)[0])
 
 
 def can_hop(problem: DeploymentProblem) -> bool:
@@ -96,7 +112,7 @@ def most_poses(problem: DeploymentProblem) -> int:
     return int(np.clip(_POSES_PER_SENSOR * problem.scenario.n_free, *_POSES))
 
 
-def _on_terrain(problem: DeploymentProblem) -> int:
+def _on_terrain(problem: DeploymentProblem) -> tuple[float, float]:
     """Most evaluations move one sensor, and so cost one viewshed."""
     scenario, cells = problem.scenario, problem.metrics.coverage
     assert isinstance(cells, CellCoverage)
@@ -107,8 +123,7 @@ def _on_terrain(problem: DeploymentProblem) -> int:
     if any(term.builds_tree for term in problem.terms) or problem.limits:
         cost *= _DESCENDING
     work = _WORK_PER_MAST * np.clip(scenario.n_sensors, *_MASTS) ** _MAST_POWER
-    evaluations = np.clip(work / cost, _FEWEST, _MOST_PER_SENSOR * ((problem.n_var + 1) // 2))
-    return int(evaluations // _ROUNDED_TO * _ROUNDED_TO)
+    return cost, work
 
 
 def _demand_parts(scenario: Scenario) -> int:

@@ -14,6 +14,7 @@ from pymoo_wsn.algorithms.front_tracer.effort import (
     WHOLE_UP_TO,
     can_hop,
     default_evaluations,
+    expected_evaluations,
     most_poses,
 )
 from pymoo_wsn.algorithms.front_tracer.landscape import Landscape
@@ -82,7 +83,7 @@ class FrontTracer(ArchiveAlgorithm):
 
     def _start(self) -> None:
         problem, rng = self.problem, self.random_state
-        budget = self._remaining if self._remaining < np.inf else default_evaluations(problem)
+        budget = expected_evaluations(problem, self._limits)
         self.landscape = landscape = Landscape(problem, _ESTIMATE_SHARE * budget)
         matches = landscape.moves or "max_move" in problem.constraints
         self._matcher = Matcher(problem, _TILE) if matches else None
