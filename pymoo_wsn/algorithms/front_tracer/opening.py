@@ -15,6 +15,8 @@ from pymoo_wsn.problems.deployment import DeploymentProblem
 _SHARES = (1.0, 0.5, 0.2, 0.8)  # of a driver against coverage, each in a continuation of its own
 _RISING_SHARES = (0.05, 0.12, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0)  # one continuation across them
 _LEGS = 9  # from the shortest move to the longest
+_LEG, _RUGGED_LEG = 25, 70  # evaluations
+_MOST_STRIDE = 4  # Of so many legs, one is always kept.
 _SHORTEST_LIMIT, _SHORTEST_MOVE, _LONGEST_MOVE = 0.1, 0.15, 30  # radii
 _FAR = 3  # radii: moves are priced as if none needed to be longer
 _ALL_BUT_FREE = (10, 1000)  # times the longest move
@@ -41,9 +43,15 @@ class Leg(NamedTuple):
 class Opening:
     """The legs still to run, and where the continuation stands."""
 
-    def __init__(self, problem: DeploymentProblem, landscape: Landscape, first: Floats) -> None:
+    def __init__(
+        self, problem: DeploymentProblem, landscape: Landscape, first: Floats, evaluations: float
+    ) -> None:
+        """A budget of few `evaluations` gets fewer legs, so that it still spans the front."""
         self.first = self.x = self._covering = first
-        self.legs = _plan(problem, landscape)
+        distances = _distances(problem, landscape)
+        needed = len(_plan(landscape, distances)) * (_RUGGED_LEG if landscape.sightlines else _LEG)
+        stride = min(math.ceil(needed / evaluations), _MOST_STRIDE)
+        self.legs = _plan(landscape, distances[::-stride][::-1])
         self._price = 0.0
 
     def advance(self, descent: Descent) -> None:
@@ -90,8 +98,8 @@ def within_distance(
     return goal
 
 
-def _plan(problem: DeploymentProblem, landscape: Landscape) -> list[Leg]:
-    distances, covers = _distances(problem, landscape), landscape.coverage is not None
+def _plan(landscape: Landscape, distances: list[float]) -> list[Leg]:
+    covers = landscape.coverage is not None
     legs: list[Leg] = []
     if covers:
         legs += _continuation("first", None, 0.0, distances)

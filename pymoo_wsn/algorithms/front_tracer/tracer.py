@@ -95,7 +95,7 @@ class FrontTracer(ArchiveAlgorithm):
         first = layouts.first_layout(problem, rng)
         self._evaluate(first[None])
         self._starts = Starts(problem, self._tabulate_poses(min(budget, self._remaining)))
-        self._opening = Opening(problem, landscape, first)
+        self._opening = Opening(problem, landscape, first, budget)
         self._search: IteratedSearch | PoolSearch = IteratedSearch(best, is_settled=best is None)
         self._stacks = stacks_of(problem) if landscape.coverage in range(problem.n_obj) else None
         self._stacked: FrontTracer | None = None
