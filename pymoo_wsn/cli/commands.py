@@ -2,6 +2,7 @@
 
 import functools
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -21,6 +22,12 @@ Source = Annotated[
 ]
 Force = Annotated[bool, _output(None, "Replace a result that is in --out already.", "--force")]
 AsJson = Annotated[bool, _output(None, "Print one JSON object, and the rest on stderr.", "--json")]
+LifetimeBound = Annotated[
+    bool,
+    _output(
+        None, "Say how long the best routing lasts, in a large network too.", "--lifetime-bound"
+    ),
+]
 
 
 @with_site_flags
@@ -30,7 +37,7 @@ def optimize(
     flags: SiteFlags,
     objectives: Annotated[
         list[str] | None,
-        _goal("NAMES", "Such as coverage,movement; by default all that apply. Repeatable."),
+        _goal("NAMES", "Of coverage, movement, energy, lifetime and cost. Repeatable."),
     ] = None,
     movement: Annotated[
         str | None, _goal("KIND", "How moves add up: rms (the default), mean, total or max.")
@@ -38,6 +45,9 @@ def optimize(
     min_coverage: Annotated[float | None, _goal("SHARE", "The least coverage, 0 to 1.")] = None,
     connected: Annotated[
         bool, _goal(None, "Keep every sensor linked within --radio-range.", "--connected")
+    ] = False,
+    survive_failure: Annotated[
+        bool, _goal(None, "Stay connected after any one sensor fails.", "--survive-failure")
     ] = False,
     algorithm: Annotated[
         str | None, _search("NAME", "One from `pymoo-wsn list`; by default front-tracer.")
@@ -53,12 +63,14 @@ def optimize(
     seed: Annotated[int | None, _search("N", "Seeds the search and a random layout.")] = None,
     out: Annotated[Path, _output("DIR", "The folder for the result.")] = Path("result"),
     force: Force = False,
+    lifetime_bound: LifetimeBound = False,
     as_json: AsJson = False,
 ) -> None:
     """Find the front for a site, and write a plan."""
     from pymoo_wsn.cli import summary
     from pymoo_wsn.io.results.result_files import SIZING_FILES
     from pymoo_wsn.planning.assessment import assess_result, assess_sizing
+    from pymoo_wsn.planning.network_facts import require_sink
     from pymoo_wsn.planning.planner import optimize_site
     from pymoo_wsn.planning.search import Control
     from pymoo_wsn.planning.sizing import NothingToPlace
@@ -71,9 +83,12 @@ def optimize(
         objectives=",".join(objectives) if objectives else None,
         movement=movement,
         min_coverage=min_coverage,
-        connected=connected or None,
         grid=grid,
     )
+    if survive_failure or (connected and not site.options.get("connected")):
+        site = replace(site, options={**site.options, "connected": 2 if survive_failure else True})
+    if lifetime_bound:
+        require_sink(site)
     further = further_files(site.scenario) + SIZING_FILES * flags.auto
     check_destination(out, force, further, site.inputs)
     parameters = _parameters(settings or [])
@@ -98,7 +113,7 @@ def optimize(
                 lines = summary.of_nothing_to_place(nothing.sizing)
             else:
                 show_progress("Writing the result", 1.0)
-                facts = assess_result(result)
+                facts = assess_result(result, lifetime_bound or None)
                 lines = summary.of_front(result, facts) + summary.of_plan(result, facts)
                 paths = result.save(out, force)
     _report(facts, lines, paths, as_json)
@@ -112,6 +127,7 @@ def evaluate(
     *,
     flags: SiteFlags,
     seed: Annotated[int | None, flag("Sensors", "N", "Seeds a random layout.")] = None,
+    lifetime_bound: LifetimeBound = False,
     as_json: AsJson = False,
 ) -> None:
     """Report coverage, energy and weak points as they stand."""
@@ -123,7 +139,7 @@ def evaluate(
     terminal.announce_compiling()
     site = flags.load(source, seed=seed)
     say(summary.understood(site), err=as_json)
-    facts, quantities = assess_site(site)
+    facts, quantities = assess_site(site, lifetime_bound or None)
     if as_json:
         say_json(facts)
     else:
@@ -144,6 +160,7 @@ def pick(
     solution: Annotated[int | None, _choice("N", "A solution's number in front.csv.")] = None,
     out: Annotated[Path | None, _output("DIR", "Write a copy here; DIR stays as it is.")] = None,
     force: Force = False,
+    lifetime_bound: LifetimeBound = False,
     as_json: AsJson = False,
 ) -> None:
     """Choose another solution of a result, with no new run."""
@@ -159,7 +176,7 @@ def pick(
         max_energy=max_energy,
         limits=_limits(limits or []),
     )
-    facts = assess_result(result)
+    facts = assess_result(result, lifetime_bound or None)
     lines = summary.of_plan(result, facts)
     in_place = out is None or out.resolve() == folder.resolve()
     _report(facts, lines, result.save(None if in_place else out, force), as_json)

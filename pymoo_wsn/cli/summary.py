@@ -20,6 +20,7 @@ from pymoo_wsn.report.labels import (
 )
 
 _NAMES_SHOWN = 12
+_ROUNDS, _WEIGHT = Quantity("Lifetime", "rounds"), Quantity("Weight")
 
 
 def understood(site: Site, auto: bool = False) -> list[str]:
@@ -37,7 +38,7 @@ def understood(site: Site, auto: bool = False) -> list[str]:
     if scenario.max_move:
         terms.append(f"moves of at most {scenario.max_move:g} m")
     if radio and radio.sink:
-        terms.append("a sink")
+        terms.append("a sink" if len(radio.sinks) == 1 else counted(len(radio.sinks), "sink"))
     if radio and radio.range:
         terms.append(f"radio range {radio.range:g} m")
     terms += ground_rules(scenario) + site.describe_demand()
@@ -54,7 +55,7 @@ def of_site(site: Site, facts: Facts, quantities: dict[str, Quantity]) -> list[s
     ]
     if site.scenario.encoding.n_var and "coverage_bound" in facts:
         rows.insert(1, _bound_row(facts))
-    return _aligned(rows + _network_rows(facts))
+    return _aligned(rows + _demand_rows(facts) + _network_rows(facts))
 
 
 def of_front(result: Result, facts: Facts) -> list[str]:
@@ -67,8 +68,10 @@ def of_front(result: Result, facts: Facts) -> list[str]:
         rows.append(_bound_row(facts))
     if (sizing := result.sizing) is not None and result.met:
         proof = f" (provably at least {sizing.lower_bound})" if sizing.lower_bound else ""
-        target = percent(sizing.target, result.exact)
-        rows.insert(0, ("New sensors", f"{sizing.count} for {target}{proof}"))
+        goal = "to survive a failure" if result.problem.connected == 2 else "to join the network"
+        if sizing.target is not None:
+            goal = f"for {percent(sizing.target, result.exact)}"
+        rows.insert(0, ("New sensors", f"{sizing.count} {goal}{proof}"))
     return _aligned(rows)
 
 
@@ -85,7 +88,11 @@ def of_plan(result: Result, facts: Facts) -> list[str]:
         values = [result.start[name]] if name in result.start and not quantity.of_moves else []
         texts = [_value(quantity, value, result.exact) for value in [*values, after]]
         rows.append((quantity.label, " -> ".join(texts)))
-    return _aligned(rows + _network_rows(plan))
+        if name == "coverage" and "below_bound" in plan:
+            rows.append(("Below bound", _points(plan["below_bound"])))
+    if result.site.scenario.field.terrain is not None and len(result.site.scenario.mobile):
+        rows.append(("Terrain", "moves are planar: their lengths leave out the climbs"))
+    return _aligned(rows + _demand_rows(plan) + _network_rows(plan))
 
 
 def of_files(paths: list[Path]) -> list[str]:
@@ -98,11 +105,30 @@ def of_nothing_to_place(sizing: Sizing) -> list[str]:
     """Why `--add auto` has no plan to write."""
     verdict = "No new sensor is needed" if sizing.met else "Stopped before a new sensor was tried"
     covered = percent(sizing.coverage, sizing.exact)
-    return [f"{verdict}: those in place cover {covered}. Nothing written."]
+    linked = "are connected, and " * (sizing.target is None and sizing.met)
+    return [f"{verdict}: those in place {linked}cover {covered}. Nothing written."]
+
+
+def _points(share: float) -> str:
+    """A difference of coverages, rounded up so that a small one does not read as none."""
+    return f"{math.ceil(1e4 * share - 0.05) / 100:g} percentage points"
 
 
 def _bound_row(facts: Facts) -> tuple[str, str]:
     return "Upper bound", f"{percent_bound(facts['coverage_bound'])} coverage, for any layout"
+
+
+def _demand_rows(facts: Facts) -> list[tuple[str, str]]:
+    if (demand := facts.get("demand")) is None:
+        return []
+    if not (count := demand["uncovered_items"]):
+        return [("Uncovered", "none of the demand")]
+    missing, whole = (describe(_WEIGHT, demand[key]) for key in ("uncovered_weight", "weight"))
+    text = f"{count:,} of {counted(demand['items'], 'item')}, weight {missing} of {whole}"
+    rows = [("Uncovered", f"{text}; most at {', '.join(demand['most_uncovered'])}")]
+    if beyond := demand.get("out_of_reach"):
+        rows.append(("Out of reach", f"{counted(beyond, 'item')}, in every solution"))
+    return rows
 
 
 def _network_rows(facts: Facts) -> list[tuple[str, str]]:
@@ -116,6 +142,22 @@ def _network_rows(facts: Facts) -> list[tuple[str, str]]:
         relay = facts["busiest_relay"]
         load = relay and f"{relay['id']} forwards for {counted(relay['forwards_for'], 'sensor')}"
         rows.append(("Busiest relay", load or "none"))
+    if "sinks" in facts:
+        served = [f"{s['sensors']:,} at ({s['x']:.9g}, {s['y']:.9g})" for s in facts["sinks"]]
+        rows.append(("Sinks serve", _listed(served)))
+    if "first_to_die" in facts:
+        rows += _lifetime_rows(facts)
+    return rows
+
+
+def _lifetime_rows(facts: Facts) -> list[tuple[str, str]]:
+    if (first := facts["first_to_die"]) is None:
+        return [("First to die", "undefined (isolated sensors)")]
+    rows = [("First to die", f"{first['id']}, after {describe(_ROUNDS, first['rounds'])}")]
+    if (bound := facts.get("lifetime_bound")) is not None:
+        gain = round(100 * (bound / first["rounds"] - 1))
+        longer = f"{gain:,} % longer" if gain else "about the same"
+        rows.append(("Best routing", f"could last {describe(_ROUNDS, bound)}, {longer}"))
     return rows
 
 

@@ -3,26 +3,37 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pymoo_wsn.io.reading import listed
 from pymoo_wsn.io.results import measuring, plan
 from pymoo_wsn.io.results.record import DETAILS
+from pymoo_wsn.io.results.uncovered import uncovered_table
 from pymoo_wsn.io.scenarios.site import Site
-from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.quantity import Quantity
+from pymoo_wsn.planning.network_facts import KEYS, network_facts
 from pymoo_wsn.planning.result import Result
 from pymoo_wsn.planning.sizing import Sizing
 
 Facts = dict[str, Any]
 
+_MOST_NAMED = 3
+
 # A user's objective may have one of these names. It is then under "measures" only.
 _OWN_KEYS = (
-    *("measures", "moved", "total_distance", "longest_distance"),
-    *("connected", "isolated", "cut_nodes", "busiest_relay"),
+    "measures",
+    "moved",
+    "total_distance",
+    "longest_distance",
+    "below_bound",
+    "demand",
+    *KEYS,
 )
 
 
-def assess_site(site: Site) -> tuple[Facts, dict[str, Quantity]]:
+def assess_site(
+    site: Site, lifetime_bound: bool | None = None
+) -> tuple[Facts, dict[str, Quantity]]:
     """The sensors as they stand, and what the measures among these facts mean.
 
     Sensors that are still to be placed count only in `coverage_bound`.
@@ -55,10 +66,13 @@ def assess_site(site: Site) -> tuple[Facts, dict[str, Quantity]]:
     measures = measurer.measure(now, exact=True)[list(quantities)]
     measures = measuring.without_penalties(measures, quantities, site.scenario, now)
     facts["coverage_exact"] = measurer.coverage_is_exact
-    return facts | _plain(measures.iloc[0]) | _network(site, now), quantities
+    if site.scenario.demand is not None:
+        covered = measurer.reference.item_shares(now)
+        facts |= _demand_facts(site, uncovered_table(site, covered, None))
+    return facts | _plain(measures.iloc[0]) | network_facts(site, now, lifetime_bound), quantities
 
 
-def assess_result(result: Result) -> Facts:
+def assess_result(result: Result, lifetime_bound: bool | None = None) -> Facts:
     """The front of a result, its chosen plan and its notes."""
     site, scenario = result.site, result.site.scenario
     metres = plan.move_lengths(scenario, result.layout())
@@ -70,12 +84,15 @@ def assess_result(result: Result) -> Facts:
         "moved": int(np.count_nonzero(metres >= plan.LEAST_MOVE)),
         "total_distance": float(metres.sum()),
         "longest_distance": float(metres.max()),
-        **_network(site, result.x),
+        **_demand_facts(site, result.uncovered),
+        **network_facts(site, result.x, lifetime_bound),
     }
+    if (bound := result.run["details"].get("coverage_bound")) is not None:
+        chosen["below_bound"] = max(bound - float(measures["coverage"]), 0.0)
     start = _plain(result.start, leaving_out=(*_OWN_KEYS, result.move_measure))
     if start:
         standing = site.with_new(0)
-        start |= _network(standing, measuring.start_solution(standing.scenario))
+        start |= network_facts(standing, measuring.start_solution(standing.scenario), False)
     facts = {
         "sensors": scenario.n_sensors,
         "new": scenario.new,
@@ -105,26 +122,22 @@ def assess_sizing(sizing: Sizing) -> Facts:
     }
 
 
+def _demand_facts(site: Site, uncovered: pd.DataFrame) -> Facts:
+    if (demand := site.scenario.demand) is None:
+        return {}
+    facts = {
+        "items": len(demand),
+        "weight": float(demand.weights.sum()),
+        "uncovered_items": len(uncovered),
+        "uncovered_weight": float(uncovered["uncovered_weight"].sum()),
+        "most_uncovered": uncovered["name"].iloc[:_MOST_NAMED].tolist(),
+    }
+    if "in_reach" in uncovered:
+        facts["out_of_reach"] = int((~uncovered["in_reach"]).sum())
+    return {"demand": facts}
+
+
 def _plain(measures: Any, leaving_out: tuple[str | None, ...] = ()) -> Facts:
     """Measures by name, with None for one that is undefined."""
     kept = ((name, value) for name, value in measures.items() if name not in leaving_out)
     return {name: float(value) if np.isfinite(value) else None for name, value in kept}
-
-
-def _network(site: Site, x: Floats) -> Facts:
-    radio = site.scenario.radio
-    if radio is None:
-        return {}
-    from pymoo_wsn.metrics.health import network_health
-    from pymoo_wsn.metrics.obstacles import can_cut_off
-
-    health, ids = network_health(site.scenario, x), site.ids
-    facts: Facts = {}
-    if can_cut_off(site.scenario):
-        facts["connected"] = not health.isolated
-        facts["isolated"] = [ids[sensor] for sensor in health.isolated]
-        facts["cut_nodes"] = [{"id": ids[s], "isolates": n} for s, n in health.cut_nodes.items()]
-    if radio.sink is not None:
-        relay = health.busiest_relay
-        facts["busiest_relay"] = relay and {"id": ids[relay[0]], "forwards_for": relay[1]}
-    return facts

@@ -33,7 +33,7 @@ def optimize_site(
     constraints: Sequence[Any] | None = None,
     movement: str | None = None,
     min_coverage: float | None = None,
-    connected: bool | None = None,
+    connected: bool | int | None = None,
     grid: float | None = None,
     evaluations: int | None = None,
     seconds: float | None = None,
@@ -53,12 +53,14 @@ def optimize_site(
         algorithm: A name that `get_algorithm` knows, or a pymoo algorithm, which is copied. The
             default is "front-tracer", or "optimal-dispatch" for events.
         add: How many new sensors to place, or "auto" for the fewest that reach `min_coverage`.
+            With `connected` and no `min_coverage`, "auto" is the fewest that join the network.
         objectives: Names of built-in objectives and your own `Objective`s, as in
             `DeploymentProblem`. By default all the built-in ones that apply.
         constraints: Your own `Constraint`s.
         movement: How distances are combined: "rms", "mean", "total" or "max".
         min_coverage: The least coverage of a solution, from 0 to 1.
-        connected: Whether every sensor must stay linked within the radio's range.
+        connected: Whether every sensor must stay linked within the radio's range. With 2, it must
+            still be so after any one other sensor has failed.
         grid: Search on a raster with this spacing in metres. Results are still scored in full.
         evaluations: The most evaluations that the search may use.
         seconds: The most time that it may use. With neither budget it stops by its own rule.
@@ -113,7 +115,7 @@ def fewest_sensors(
     algorithm: str | Algorithm | None = None,
     *,
     constraints: Sequence[Any] | None = None,
-    connected: bool | None = None,
+    connected: bool | int | None = None,
     grid: float | None = None,
     evaluations: int | None = None,
     seconds: float | None = None,
@@ -134,7 +136,8 @@ def fewest_sensors(
         algorithm: A name that `get_algorithm` knows, or a pymoo algorithm, which is copied for
             each run. The default is "front-tracer".
         constraints: Your own `Constraint`s, which must hold too.
-        connected: Whether every sensor must also be linked within the radio's range.
+        connected: Whether every sensor must also be linked within the radio's range, or 2 to
+            survive a failure. With no `min_coverage`, this finds the fewest that join the network.
         grid: Search on a raster with this spacing in metres. Results are still scored in full.
         evaluations: The budget for the count just below the answer. Other counts get a quarter of
             it, or 8,000 evaluations if no budget is given.
@@ -154,8 +157,8 @@ def fewest_sensors(
         - `curve`: a DataFrame with `new`, `coverage`, `bound` and `enough` for each count tried.
 
     Raises:
-        ValueError: If the site cannot be read or has events, if there is no `min_coverage`, or if
-            more than 20,000 new sensors are needed.
+        ValueError: If the site cannot be read or has events, if there is neither `min_coverage`
+            nor `connected`, or if more than 20,000 new sensors are needed.
 
     Example:
         >>> sizing = wsn.fewest_sensors(None, 0.999, field="10x10", radius=3.7, evaluations=2000)
@@ -165,7 +168,7 @@ def fewest_sensors(
     options = {"constraints": constraints, "connected": connected, "grid": grid}
     site = _prepared(site, "auto", seed, settings, min_coverage=min_coverage, **options)
     search = _search(site, algorithm, parameters, seed, seconds, evaluations)
-    return size_network(site, search, Control.of(progress))
+    return _sizing(site, search, Control.of(progress))
 
 
 def make_plan(
@@ -178,13 +181,16 @@ def make_plan(
             f"The name {NUMBER_COLUMN!r} is taken by a column of front.csv; give your objective "
             "another."
         )
-    sizing = size_network(site, search, control) if auto else None
+    sizing = _sizing(site, search, control) if auto else None
     if sizing is not None:
         site = site.with_new(sizing.count)
         if site.scenario.encoding.n_var == 0:
             raise NothingToPlace(sizing)
         problem = site.problem()
-    found = search.run(problem, control, search.name)
+    # A fresh search seldom finds a chain of relays that has none to spare.
+    is_chain = sizing is not None and sizing.target is None
+    first = search.warmed(sizing.x) if sizing is not None and is_chain else search
+    found = first.run(problem, control, search.name)
     wanted = site.options.get("min_coverage")
     if wanted is not None and found.feasible:
         found = _with_margin(site, found, search, control)
@@ -225,6 +231,14 @@ def make_plan(
         notes=notes,
     )
     return replace(result, sizing=sizing)
+
+
+def _sizing(site: Site, search: Search, control: Control) -> Sizing:
+    if site.options.get("min_coverage") is None and site.options.get("connected"):
+        from pymoo_wsn.planning.relays import size_relays
+
+        return size_relays(site, search, control)
+    return size_network(site, search, control)
 
 
 def _prepared(

@@ -42,6 +42,7 @@ class Result(ResultData):
         x: (n_var,) the chosen solution.
         plan: A DataFrame that says where each sensor goes in the chosen solution.
         waypoints: A DataFrame with the corners of each path in the chosen solution.
+        uncovered: A DataFrame with the items of a demand that the chosen solution misses.
         met: Whether the solutions keep every constraint. If not, there is one solution, the
             nearest miss, and `notes` says why.
         notes: Warnings about the front and the chosen solution, as sentences.

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
+import numpy as np
 from numba.core import event
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.termination import TerminateIfAny, Termination
@@ -68,6 +69,34 @@ class Control:
             termination.terminate()
 
 
+class _Truest:
+    """Of the layouts that have led on a raster, the one that truly covers most.
+
+    A long search overfits the raster, and drops layouts that are better than its last.
+    """
+
+    def __init__(self, problem: SensorProblem) -> None:
+        self._problem, self._x = problem, None
+        self._is_needed = bool(getattr(problem, "grid", None)) and "coverage" in problem.objectives
+        self._on_raster = self._true = np.inf
+
+    def watch(self, algorithm: Algorithm) -> None:
+        if not self._is_needed or algorithm.opt is None:
+            return
+        column = self._problem.objectives.index("coverage")
+        X, F, feasible = algorithm.opt.get("X", "F", "FEAS")
+        uncovered = np.where(feasible.ravel(), F[:, column], np.inf)
+        if uncovered.min() < self._on_raster:
+            self._on_raster, x = uncovered.min(), X[uncovered.argmin()]
+            if (true := self._problem.judge(x)[0, column]) < self._true:
+                self._true, self._x = true, x
+
+    def added_to(self, X: Floats) -> Floats:
+        if self._x is None or (self._x == X).all(axis=1).any():
+            return X
+        return np.vstack([X, self._x])
+
+
 @dataclass(frozen=True)
 class Search:
     """An algorithm, by name or as an instance, and its budget.
@@ -106,6 +135,12 @@ class Search:
             evaluations=self.evaluations and max(round(self.evaluations * _TRIAL_SHARE), 1),
         )
 
+    def warmed(self, x: Floats) -> Self:
+        """The same from the solution `x`, if this is FrontTracer with no start of its own."""
+        if self.name != FRONT_TRACER or "sampling" in self.parameters:
+            return self
+        return replace(self, parameters={**self.parameters, "sampling": x})
+
     def run(self, problem: SensorProblem, control: Control, label: str) -> Found:
         """Run to the end of the budget, in which compiling kernels does not count."""
         try:
@@ -143,16 +178,18 @@ class Search:
     def _run(self, problem: SensorProblem, control: Control, label: str) -> Found:
         algorithm = self._set_up(problem)
         control.attach(algorithm.termination)
-        clock = Clock(algorithm)
+        clock, truest = Clock(algorithm), _Truest(problem)
         with event.install_listener("numba:compiler_lock", clock):
             control(label, 0.0)
             while algorithm.has_next():
                 algorithm.next()
+                truest.watch(algorithm)
                 control(label, algorithm.termination.perc)
         best = algorithm.opt
         feasible = best.get("FEAS").ravel()
         kept = best[feasible] if feasible.any() else best[[best.get("CV").argmin()]]
-        return Found(kept.get("X"), bool(feasible.any()), algorithm.evaluator.n_eval, clock.seconds)
+        X = truest.added_to(kept.get("X"))
+        return Found(X, bool(feasible.any()), algorithm.evaluator.n_eval, clock.seconds)
 
     def _set_up(self, problem: SensorProblem) -> Algorithm:
         limits = []

@@ -4,11 +4,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
+from pymoo_wsn.io.reading import listed
 from pymoo_wsn.io.results import own_terms
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.health import longest_needed_hop, network_health
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.planning.search import FRONT_TRACER, Control, Search
 from pymoo_wsn.problems.base import SensorProblem
 from pymoo_wsn.report.labels import percent, percent_bound
@@ -29,6 +32,8 @@ def explain(
     """
     problem = site.problem()
     lines = _misses(site, problem, x, bound)
+    if obstacle := _spacing_obstacle(site, auto):
+        return [*lines, f"--min-spacing binds: {obstacle}."]
     if not lines:
         # All other constraints hold at the start, so only the search can have failed.
         pairs = zip(problem.constraints, problem.score(x)[1][0], strict=True)
@@ -41,6 +46,28 @@ def explain(
         cause = _cause(site, problem, search, control, auto)
         lines += [] if control.stopped else cause
     return lines
+
+
+def _spacing_obstacle(site: Site, auto: bool) -> str | None:
+    """Why the spacing cannot be kept or, after a sizing, why no more sensors fit."""
+    if site.scenario.min_spacing is None:
+        return None
+    from pymoo_wsn.metrics.packing import spacing_obstacle
+
+    obstacle = spacing_obstacle(site.scenario)
+    if auto and not obstacle:
+        return spacing_obstacle(site.with_new(site.scenario.new + 1).scenario)
+    return obstacle
+
+
+def _least_spacing(scenario: Scenario, x: Floats) -> float:
+    """The metres from a free sensor to the nearest other, at the least."""
+    positions = scenario.positions(x)
+    return float(KDTree(positions).query(positions[len(scenario.stationary) :], 2)[0][:, 1].min())
+
+
+def _connected_flag(problem: SensorProblem) -> str:
+    return "--survive-failure" if problem.connected == 2 else "--connected"
 
 
 def _misses(site: Site, problem: SensorProblem, x: Floats, bound: float | None) -> list[str]:
@@ -57,13 +84,20 @@ def _misses(site: Site, problem: SensorProblem, x: Floats, bound: float | None) 
         )
     if problem.connected and (isolated := network_health(problem.scenario, x).isolated):
         lines.append(
-            f"--connected is not met: the nearest layout leaves {len(isolated)} of "
+            f"{_connected_flag(problem)} is not met: the nearest layout leaves {len(isolated)} of "
             f"{problem.scenario.n_sensors} sensors isolated, and {_range_needed(problem, x)}."
         )
     elif problem.connected == 2 and (weak := network_health(problem.scenario, x).cut_nodes):
         lines.append(
-            f"The nearest layout does not survive every failure: {len(weak)} of its "
-            f"{problem.scenario.n_sensors} sensors would each cut others off."
+            f"--survive-failure is not met: in the nearest layout, {len(weak)} of the "
+            f"{problem.scenario.n_sensors} sensors would cut others off by failing: "
+            f"{listed([site.ids[sensor] for sensor in weak], 5)}."
+        )
+    violations = dict(zip(problem.constraints, problem.score(x)[1][0], strict=True))
+    if site.scenario.min_spacing and violations.get("min_spacing", 0) > 0:
+        lines.append(
+            f"--min-spacing {site.scenario.min_spacing:g} is not met: the nearest layout has two "
+            f"sensors {_least_spacing(site.scenario, x):.6g} m apart."
         )
     own = [constraint.name for constraint in own_terms.entries(site.options, "constraints")]
     for limit in problem.limits:
@@ -91,12 +125,15 @@ def _cause(
     wanted = site.options.get("min_coverage")
     own = {f"the constraint {c.name!r}": c for c in own_terms.entries(site.options, "constraints")}
 
+    linked, spaced = _connected_flag(problem), site.scenario.min_spacing is not None
+
     def best(lifted: tuple[str, ...]) -> _Best:
         free = replace(site.scenario, max_move=None) if "--max-move" in lifted else site.scenario
+        free = replace(free, min_spacing=None) if "--min-spacing" in lifted else free
         eased = replace(site, scenario=free).problem(
             objectives=["coverage"],
             min_coverage=None,
-            connected="--connected" not in lifted and problem.connected,
+            connected=linked not in lifted and problem.connected,
             constraints=[own[name] for name in own if name not in lifted],
         )
         found = probe.run(eased, control, "Finding which limit binds")
@@ -112,7 +149,7 @@ def _cause(
         ]
     limits: tuple[str, ...] = ("--max-move",) * ("max_move" in problem.constraints)
     if len(problem.limits) > 1:  # Lifting the only request would explain nothing.
-        limits += ("--connected",) * bool(problem.connected) + tuple(own)
+        limits += (linked,) * bool(problem.connected) + ("--min-spacing",) * spaced + tuple(own)
     lines, binds = [], False
     if kept.feasible and problem.connected:
         lines.append(f"A connected layout can cover {kept.coverage}.")
@@ -132,6 +169,8 @@ def _cause(
         return lines
     if wanted is None and own:
         return [*lines, "Check that it can hold at all; if so, give it a gradient or more budget."]
+    if wanted is None and not problem.connected:
+        return [*lines, "--min-spacing binds: lower it, use fewer sensors, or give more budget."]
     if wanted is None:
         relays = "a larger --add" if site.scenario.new else "--add N"
         return [*lines, f"The radio range binds: raise it, or add relays with {relays}."]

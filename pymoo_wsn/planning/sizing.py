@@ -3,6 +3,7 @@
 import bisect
 import contextlib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,10 +16,12 @@ from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.planning.search import Control, Search
+from pymoo_wsn.report.labels import percent_bound
 from pymoo_wsn.terms.measures import measure
 
 MAX_NEW = 20_000
 _GROWTH = 1.25
+_ROUNDING = 1e-12
 _CURVE_SHARES = (0, 0.25, 0.5, 0.75)
 
 
@@ -38,11 +41,12 @@ class Sizing:
     """The counts that were tried.
 
     Attributes:
-        lower_bound: The coverage bound proves that fewer new sensors than this cannot do.
+        target: The coverage to reach, or None if the network only has to be connected.
+        lower_bound: Fewer new sensors than this provably cannot do.
         exact: Whether coverage is exact, and not counted on a raster.
     """
 
-    target: float
+    target: float | None
     lower_bound: int
     exact: bool
     trials: dict[int, Trial] = field(default_factory=dict)
@@ -100,7 +104,7 @@ def size_network(site: Site, search: Search, control: Control) -> Sizing:
     if site.options.get("min_coverage") is None:
         raise ValueError(
             "Finding the fewest sensors needs the coverage to reach; give min_coverage "
-            "(--min-coverage), such as 0.95."
+            "(--min-coverage), such as 0.95, or ask only that the network be --connected."
         )
     target = checks.number("min_coverage", site.options["min_coverage"], 0, 1)
     scenario = site.scenario
@@ -109,19 +113,15 @@ def size_network(site: Site, search: Search, control: Control) -> Sizing:
 
     def is_enough(count: int) -> bool:
         if count not in sizing.trials and not (control.stopped and sizing.trials):
-            sizing.trials[count] = _try(site, count, search.trial(), control)
+            sizing.trials[count] = try_count(site, count, search.trial(), control)
         return count in sizing.trials and sizing.trials[count].enough
 
-    # Enough for any sound algorithm, and an end for one that cannot get there.
-    ceiling = min(4 * sizing.lower_bound + 50, MAX_NEW)
-    too_few, count = sizing.lower_bound - 1, sizing.lower_bound
-    while not is_enough(count) and count < ceiling:
-        too_few, count = count, min(max(math.ceil(count * _GROWTH), count + 1), ceiling)
+    too_few, count = grow(site, sizing.lower_bound, is_enough)
     if is_enough(count):
         bisect.bisect_left(range(too_few + 1, count), True, key=is_enough)
         # The answer should not hang on a short run, so one fewer gets the whole budget.
         while (fewer := sizing.count - 1) >= sizing.lower_bound and not control.stopped:
-            tries = [_try(site, fewer, search, control), sizing.trials.get(fewer)]
+            tries = [try_count(site, fewer, search, control), sizing.trials.get(fewer)]
             sizing.trials[fewer] = max(filter(None, tries), key=lambda t: (t.feasible, t.coverage))
             if not sizing.trials[fewer].enough:
                 break
@@ -132,37 +132,72 @@ def size_network(site: Site, search: Search, control: Control) -> Sizing:
     return sizing
 
 
+def grow(site: Site, count: int, is_enough: Callable[[int], bool]) -> tuple[int, int]:
+    """Raise `count` until it is enough or hopeless; returns the count before it, and that one."""
+    # Enough for any sound algorithm, and an end for one that cannot get there.
+    too_few, ceiling = count - 1, min(4 * count + 50, MAX_NEW)
+    while not is_enough(count) and count < ceiling:
+        steps = range(count + 1, min(max(math.ceil(count * _GROWTH), count + 1), ceiling) + 1)
+        fitting = bisect.bisect_left(steps, True, key=lambda n: _is_crowded(site, n))
+        if not fitting:
+            break
+        too_few, count = count, steps[fitting - 1]
+    return too_few, count
+
+
+def _is_crowded(site: Site, count: int) -> bool:
+    """Whether this many new sensors provably cannot keep the least spacing."""
+    if site.scenario.min_spacing is None:
+        return False
+    from pymoo_wsn.metrics.packing import spacing_obstacle
+
+    return spacing_obstacle(site.with_new(count).scenario) is not None
+
+
 def _bound(site: Site, count: int) -> float:
     return coverage_bound(site.with_new(count).scenario, site.options.get("grid"))
 
 
 def _lower_bound(site: Site, target: float, fewest: int) -> int:
     most = max(fewest, 1)
-    while _bound(site, most) < target:
+    before = -1.0
+    while (bound := _bound(site, most)) < target - _ROUNDING:
+        if most == MAX_NEW and bound <= before:
+            what = "field" if site.scenario.demand is None else "demand"
+            raise ValueError(
+                f"No number of sensors reaches a coverage of {target:g}: at most "
+                f"{percent_bound(bound)} of the {what} is in range of where they may stand; lower "
+                "--min-coverage, or raise --radius."
+            )
         if most == MAX_NEW:
             raise ValueError(
                 f"A coverage of {target:g} takes more than {MAX_NEW:,} new sensors, the limit of "
                 "--add auto; check --radius and the size of the field, or give --add a number."
             )
-        most = min(2 * most, MAX_NEW)
-    return bisect.bisect_left(range(most), target, lo=fewest, key=lambda n: _bound(site, n))
+        before, most = bound, min(2 * most, MAX_NEW)
+    least = target - _ROUNDING
+    return bisect.bisect_left(range(most), least, lo=fewest, key=lambda n: _bound(site, n))
 
 
-def _try(site: Site, count: int, search: Search, control: Control) -> Trial:
+def try_count(site: Site, count: int, search: Search, control: Control) -> Trial:
+    """Search for the most coverage with `count` new sensors."""
     sized = site.with_new(count)
-    scenario, options = sized.scenario, site.options
-    if scenario.encoding.n_var:
-        problem = sized.problem(objectives=["coverage"], min_coverage=None)
-        found = search.run(problem, control, f"Trying {count} new")
-        X, feasible = found.X, found.feasible
-    else:
-        X = np.empty((1, 0))
-        feasible = (
-            not (degree := options.get("connected")) or not Network(scenario).gap(X, degree)[0]
-        )
+    if not sized.scenario.encoding.n_var:
+        return trial_of(sized, np.empty((1, 0)), None)
+    problem = sized.problem(objectives=["coverage"], min_coverage=None)
+    found = search.run(problem, control, f"Trying {count} new")
+    return trial_of(sized, found.X, found.feasible)
+
+
+def trial_of(site: Site, X: Floats, feasible: bool | None) -> Trial:
+    """The best of the solutions `X`. `feasible` is None where no sensor is free."""
+    scenario, options = site.scenario, site.options
+    if feasible is None:
+        degree = options.get("connected")
+        feasible = not degree or not Network(scenario).gap(X, degree)[0]
         for constraint in own_terms.entries(options, "constraints"):
             feasible = feasible and constraint._bound_to(scenario).value(X[0]) <= 0
     coverages = measure(scenario, X, grid=options.get("grid"))["coverage"]
-    coverage = float(coverages.max())
-    enough = feasible and coverage >= options["min_coverage"]
-    return Trial(X[coverages.argmax()], coverage, _bound(site, count), feasible, enough)
+    coverage, bound = float(coverages.max()), _bound(site, scenario.new)
+    enough = feasible and coverage >= (options.get("min_coverage") or 0)
+    return Trial(X[coverages.argmax()], coverage, bound, feasible, enough)

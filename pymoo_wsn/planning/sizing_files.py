@@ -7,7 +7,9 @@ from pymoo_wsn.report.labels import percent
 
 
 def sizing_files(sizing: Sizing) -> dict[str, str | bytes]:
-    """Each file's content by its name."""
+    """Each file's content by its name. A count of relays has no such curve."""
+    if sizing.target is None:
+        return {}
     return dict(zip(SIZING_FILES, (csv_text(sizing.curve), _picture(sizing)), strict=True))
 
 
@@ -18,7 +20,7 @@ def _picture(sizing: Sizing) -> bytes:
     ax = style.new_axes()
     ax.plot(curve["new"], 100 * curve["bound"], "--", color=style.MUTED, lw=1, label="Upper bound")
     ax.plot(curve["new"], 100 * curve["coverage"], "o-", color=style.BLUE, ms=4, label="Found")
-    ax.axhline(100 * sizing.target, color=style.GREEN, lw=1, label="Required")
+    ax.axhline(100 * (sizing.target or 0), color=style.GREEN, lw=1, label="Required")
     if trial.enough:
         ax.plot(sizing.count, 100 * trial.coverage, "o", color=style.ORANGE, ms=9, label="Fewest")
     reached = percent(trial.coverage, sizing.exact)

@@ -8,6 +8,7 @@ from pymoo_wsn.io.results import result_files, solutions
 from pymoo_wsn.io.results.atomic import write_together
 from pymoo_wsn.io.results.plan import plan_csv, plan_geojson, waypoints_csv
 from pymoo_wsn.io.results.result import ResultData
+from pymoo_wsn.io.results.uncovered import uncovered_csv
 from pymoo_wsn.metrics.travel import goes_around
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.report import notes
@@ -22,12 +23,12 @@ FILES = (
     "report.html",
     "run.json",
 )
-WAYPOINTS = "waypoints.csv"
+WAYPOINTS, UNCOVERED = "waypoints.csv", "uncovered.csv"
 
 
 def further_files(scenario: Scenario) -> tuple[str, ...]:
     """The names that a result of `scenario` takes besides `FILES`."""
-    return (WAYPOINTS,) * goes_around(scenario)
+    return (WAYPOINTS,) * goes_around(scenario) + (UNCOVERED,) * (scenario.demand is not None)
 
 
 def check_destination(
@@ -111,6 +112,8 @@ def _choice_files(result: ResultData) -> dict[str, str | bytes]:
         files["plan.geojson"] = plan_geojson(result.site, result.layout())
     if WAYPOINTS in further_files(result.site.scenario):
         files[WAYPOINTS] = waypoints_csv(result.site, result.layout())
+    if UNCOVERED in further_files(result.site.scenario):
+        files[UNCOVERED] = uncovered_csv(result.uncovered)
     files["front.png"] = pictures.front_png(result)
     files["deployment.png"] = pictures.deployment_png(result)
     files["report.html"] = page.report_html(result)

@@ -68,3 +68,27 @@ def test_list_names_problems_and_algorithms(run):
     assert "orchard" in names["problems"] and "front-tracer" in names["algorithms"]
     shown = {line.split()[0] for line in run("list").stdout.splitlines()}
     assert shown >= {*names["problems"], *names["algorithms"]}
+
+
+def test_the_first_sensor_to_die_and_the_best_routing(run):
+    Path("pair.csv").write_text("id,x,y\nnear,40,0\nfar,80,0\n")
+    line = "evaluate pair.csv --field 100x10 --radius 5 --sink 0,0"
+    facts = json.loads(run(f"{line} --json").stdout)
+    short, long, receiving = 50e-9 + 100e-12 * 40**2, 50e-9 + 100e-12 * 80**2, 50e-9
+    rounds = 0.5 / 4000 / (2 * short + receiving)
+    assert facts["first_to_die"] == {"id": "near", "rounds": pytest.approx(rounds)}
+    # Both die together when "far" sends this share of its packets by way of "near".
+    share = (long - short) / (long + receiving)
+    assert facts["lifetime_bound"] == pytest.approx(0.5 / 4000 / (long - share * (long - short)))
+    assert (
+        "near, after 266 rounds\nBest routing   could last 330.1 rounds, 24 %" in run(line).stdout
+    )
+
+
+def test_a_large_network_gets_the_bound_on_lifetime_only_on_request(run):
+    Path("many.csv").write_text("x,y\n" + "\n".join(f"{n % 11},{n // 11}" for n in range(101)))
+    line = "evaluate many.csv --field 10x10 --radius 1 --json"
+    assert "lifetime_bound" not in json.loads(run(f"{line} --sink 0,0").stdout)
+    facts = json.loads(run(f"{line} --sink 0,0 --lifetime-bound").stdout)
+    assert facts["lifetime_bound"] >= facts["first_to_die"]["rounds"]
+    assert "needs a sink" in run(f"{line} --lifetime-bound", 2).stderr

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pyproj
 import pytest
+import shapely
 
 import pymoo_wsn as wsn
 from pymoo_wsn.io.geo.projection import Projection
@@ -64,3 +65,16 @@ def test_geojson_is_in_degrees_when_the_input_is_a_map_grid():
     feature = json.loads(plan_geojson(place, np.ravel(grid)))["features"][0]
     assert feature["geometry"]["coordinates"] == pytest.approx([3, 0], abs=1e-9)
     assert feature["properties"]["target_x"] == 500_000
+
+
+@pytest.mark.parametrize("size", [2, 10, 300])
+def test_rounded_waypoints_stay_out_of_the_walls(size):
+    wall = shapely.affinity.scale(shapely.Point(0.5, 0.5).buffer(0.3, 8), size, size, origin=(0, 0))
+    starts = size * np.column_stack([np.full(9, 0.05), np.linspace(0.3, 0.7, 9)])
+    scenario = wsn.Scenario(wsn.Field.rectangle(size, size, walls=wall), wsn.Disc(1), mobile=starts)
+    site = Site(scenario, projection=Projection("EPSG:4326", (14.4, 50.1)))
+    table = plan.waypoints_table(site, scenario.encoding.layout(size - starts))
+    assert len(table) > 4 * len(starts)
+    for _, rows in table.groupby("id"):
+        path = shapely.LineString(site.projection.from_input(rows[["x", "y"]].to_numpy()))
+        assert not path.intersects(wall)

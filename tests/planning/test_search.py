@@ -3,7 +3,7 @@ import time
 import pytest
 from numba.core import event
 
-from pymoo_wsn import DeploymentProblem, Disc, Field, Scenario
+from pymoo_wsn import DeploymentProblem, Disc, Field, Scenario, get_algorithm
 from pymoo_wsn.planning.search import Control, Search
 
 SCENARIO = Scenario(Field.rectangle(20, 20), Disc(3), mobile=[(1, 1), (2, 3), (4, 1)])
@@ -43,3 +43,14 @@ def test_with_nothing_feasible_the_nearest_miss_comes_back(algorithm):
     found = Search(algorithm, evaluations=600).run(problem, Control(), "")
     assert not found.feasible and len(found.X) == 1
     assert problem.measure(found.X)["coverage"][0] > problem.measure(problem.start)["coverage"][0]
+
+
+def test_on_a_raster_the_layout_that_is_truly_best_is_kept():
+    scenario = Scenario(Field.rectangle(20, 20), Disc(3), new=8)
+    problem, leaders = DeploymentProblem(scenario, grid=2.5), []
+    algorithm = get_algorithm("pso").setup(problem, seed=0, termination=("n_eval", 3000))
+    while algorithm.has_next():
+        algorithm.next()
+        leaders.append(problem.measure(algorithm.opt.get("X"), exact=True)["coverage"][0])
+    found = Search("pso", evaluations=3000).run(problem, Control(), "")
+    assert problem.measure(found.X, exact=True)["coverage"].max() == max(leaders) > leaders[-1]

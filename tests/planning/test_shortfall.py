@@ -86,3 +86,33 @@ def test_a_constraint_that_cannot_hold_is_not_blamed_on_the_radio():
     text = notes(constraints=Constraint("never", lambda points: 7.0))
     assert "'never' is not met: the nearest layout misses it by 7." in text
     assert "radio" not in text
+
+
+def spaced(spacing, new, radius=2, **options):
+    scenario = Scenario(Field.rectangle(10, 10), Disc(radius), new=new, min_spacing=spacing)
+    return Site(scenario, options=options)
+
+
+def test_a_spacing_that_cannot_be_kept_is_named_with_its_proof():
+    result = make_plan(spaced(15, 3), SEARCH, Control())
+    assert not result.met and "--min-spacing 15 is not met" in result.notes[0]
+    assert "at most 1 of the 3 free sensors fit in the field" in result.notes[1]
+
+
+def test_a_spacing_with_no_proof_is_not_blamed_on_the_search_or_the_radio():
+    # Three points in a square of 10 m are at most 10.353 m apart.
+    result = make_plan(spaced(10.5, 3), SEARCH, Control())
+    assert not result.met and result.notes[1].startswith("--min-spacing binds: lower it")
+
+
+def test_a_spacing_that_costs_coverage_binds():
+    result = make_plan(spaced(9.9, 4, min_coverage=0.45), SEARCH, Control())
+    assert "--min-spacing binds: without it the request is met" in " ".join(result.notes)
+
+
+def test_sizing_ends_where_no_more_sensors_fit():
+    result = make_plan(spaced(15, 1, 4, min_coverage=0.5), SEARCH, Control(), auto=True)
+    assert result.met and result.sizing.count == 1
+    result = make_plan(spaced(15, 1, 6, min_coverage=0.999), SEARCH, Control(), auto=True)
+    assert not result.met and max(result.sizing.trials) == 2
+    assert "at most 1 of the 2 free sensors fit" in " ".join(result.notes)

@@ -5,7 +5,8 @@ file, the GeoJSON file and the page's download all hold whatever it returns.
 """
 
 import json
-from typing import Any
+import math
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import pandas as pd
@@ -20,11 +21,16 @@ from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.model.sensing import FULL_TURN
 
+if TYPE_CHECKING:
+    from pymoo_wsn.metrics.around import Around
+
 # Metres. A shorter move is not worth a walk, and is not counted.
 LEAST_MOVE = 0.005
 # About a micrometre either way; further digits are the noise of projecting there and back.
 _DEGREE_DECIMALS = 11
 _GRID_DECIMALS = 6
+_ROUNDING = 1e-6  # metres, at most, by which those move a point
+_MOST_EXTRA_DECIMALS = 3  # Past a nanometre, a number of degrees has no more digits.
 _HEADING_DECIMALS = 6
 LENGTH_DECIMALS = 6
 LENGTH_COLUMNS = ("distance", "straight_distance")
@@ -85,7 +91,8 @@ def waypoints_table(site: Site, layout: Layout) -> pd.DataFrame:
     ids = site.ids[len(site.scenario.stationary) :]
     paths = zip(ids, move_paths(site.scenario, layout), strict=False)
     moving = {name: path for name, path in paths if _legs(path).any()}
-    x, y = in_input_coordinates(site, np.concatenate([np.empty((0, 2)), *moving.values()])).T
+    corners = np.concatenate([np.empty((0, 2)), *moving.values()])
+    x, y = in_input_coordinates(site, corners, _extra_decimals(site.scenario)).T
     gone = [metres for path in moving.values() for metres in (0, *_legs(path).cumsum())]
     return pd.DataFrame(
         {
@@ -96,6 +103,15 @@ def waypoints_table(site: Site, layout: Layout) -> pd.DataFrame:
             "distance": np.round(gone, LENGTH_DECIMALS),
         }
     )
+
+
+def _extra_decimals(scenario: Scenario) -> int:
+    """A path passes so near to walls that on a small site the usual rounding would cross them."""
+    if not goes_around(scenario):
+        return 0
+    gap = cast("Around", travel.travel_of(scenario)).passable.gap
+    lacking = math.log10(4 * _ROUNDING / gap)
+    return min(max(math.ceil(lacking), 0), _MOST_EXTRA_DECIMALS)
 
 
 def plan_table(site: Site, layout: Layout) -> pd.DataFrame:
@@ -139,12 +155,12 @@ def plan_geojson(site: Site, layout: Layout) -> str:
     return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
 
 
-def in_input_coordinates(site: Site, xy: Floats) -> Floats:
+def in_input_coordinates(site: Site, xy: Floats, extra_decimals: int = 0) -> Floats:
     """Metres as the input gave them. Unprojected ones keep every digit, and so stay feasible."""
     projection = site.projection
     if projection is not None and projection.centre is not None and xy.size:
         decimals = _DEGREE_DECIMALS if projection.geographic else _GRID_DECIMALS
-        xy = projection.to_input(xy).round(decimals)
+        xy = projection.to_input(xy).round(decimals + extra_decimals)
     return xy + 0.0  # no -0.0
 
 

@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from pymoo_wsn.io.results import choosing, measuring
+from pymoo_wsn.io.results.uncovered import uncovered_table
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.encoding import Layout
@@ -152,6 +153,15 @@ class ResultData:
     def cut_off(self) -> NDArray[np.bool_]:
         """(n,) whether a solution lacks a measure because a sensor has no path to the sink."""
         return ~np.isfinite(self.front.to_numpy(float)).all(axis=1)
+
+    @cached_property
+    def uncovered(self) -> pd.DataFrame:
+        """The table of uncovered.csv: the items of the demand that the chosen solution does not
+        wholly cover, with the most missing weight first. Without a demand it has no rows."""
+        problem = self.problem
+        return uncovered_table(
+            self.site, problem.demand_covered(self.x), problem.demand_reachable()
+        )
 
     def default_choice(self) -> int:
         """The solution to take when nobody says which."""

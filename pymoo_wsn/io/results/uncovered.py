@@ -1,0 +1,40 @@
+"""The items of a demand that a layout leaves uncovered."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from pymoo_wsn.io.results.plan import in_input_coordinates
+from pymoo_wsn.io.results.spreadsheet import csv_text
+from pymoo_wsn.io.scenarios.site import Site
+from pymoo_wsn.model.checks import Floats
+
+COLUMNS = ("name", "weight", "covered", "uncovered_weight", "in_reach", "x", "y")
+_WHOLE = 1 - 1e-9  # The parts of a line or a polygon do not add up to exactly 1.
+
+
+def uncovered_table(site: Site, covered: Floats, reachable: Floats | None) -> pd.DataFrame:
+    """One row per item that has weight and is not wholly covered, the most missing weight first.
+
+    `covered` and `reachable` have a share for each item of the site's demand. Without `reachable`
+    there is no column `in_reach`.
+    """
+    if (demand := site.scenario.demand) is None:
+        return pd.DataFrame(columns=COLUMNS)
+    missing = demand.weights * (1 - covered)
+    items = np.flatnonzero((covered < _WHOLE) & (missing > 0))
+    items = items[np.argsort(-missing[items], kind="stable")]
+    places = demand.geometry[items]
+    if places.ndim == 1:
+        places = shapely.get_coordinates(shapely.point_on_surface(places))
+    names = [site.demand_names[item] for item in items]
+    in_reach = None if reachable is None else reachable[items] > 0
+    shares = (demand.weights[items], covered[items], missing[items], in_reach)
+    columns = zip(COLUMNS, (names, *shares, *in_input_coordinates(site, places).T), strict=True)
+    return pd.DataFrame({name: values for name, values in columns if values is not None})
+
+
+def uncovered_csv(table: pd.DataFrame) -> str:
+    """The table as a file, with the mark that Excel needs for letters outside ASCII."""
+    text = csv_text(table)
+    return text if text.isascii() else "\ufeff" + text
