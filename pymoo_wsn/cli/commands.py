@@ -43,6 +43,7 @@ def optimize(
         str | None, _goal("KIND", "How moves add up: rms (the default), mean, total or max.")
     ] = None,
     min_coverage: Annotated[float | None, _goal("SHARE", "The least coverage, 0 to 1.")] = None,
+    max_cost: Annotated[float | None, _goal("COST", "The most that --sites may cost.")] = None,
     connected: Annotated[
         bool, _goal(None, "Keep every sensor linked within --radio-range.", "--connected")
     ] = False,
@@ -50,7 +51,7 @@ def optimize(
         bool, _goal(None, "Stay connected after any one sensor fails.", "--survive-failure")
     ] = False,
     algorithm: Annotated[
-        str | None, _search("NAME", "One from `pymoo-wsn list`; by default front-tracer.")
+        str | None, _search("NAME", "One from `pymoo-wsn list`; by default what suits the site.")
     ] = None,
     settings: Annotated[
         list[str] | None, _search("NAME=VALUE", "An algorithm's parameter. Repeatable.", "--set")
@@ -101,6 +102,7 @@ def optimize(
                     site,
                     algorithm,
                     add="auto" if flags.auto else None,
+                    max_cost=max_cost,
                     evaluations=evaluations,
                     seconds=time,
                     seed=seed,
@@ -153,6 +155,7 @@ def pick(
         float | None, _choice("METRES", "The most movement, as front.csv counts it.")
     ] = None,
     max_energy: Annotated[float | None, _choice("J/BIT", "The most energy.")] = None,
+    max_cost: Annotated[float | None, _choice("COST", "The most that the sites cost.")] = None,
     limits: Annotated[
         list[str] | None,
         _choice("NAME=VALUE", "The worst value of a column of front.csv. Repeatable.", "--limit"),
@@ -174,6 +177,7 @@ def pick(
         min_coverage=min_coverage,
         max_movement=max_movement,
         max_energy=max_energy,
+        max_cost=max_cost,
         limits=_limits(limits or []),
     )
     facts = assess_result(result, lifetime_bound or None)

@@ -20,6 +20,7 @@ from pymoo_wsn.report.labels import (
 )
 
 _NAMES_SHOWN = 12
+_LEAST_GAP = 1e-4  # that shows as more than 0
 _ROUNDS, _WEIGHT = Quantity("Lifetime", "rounds"), Quantity("Weight")
 
 
@@ -30,6 +31,8 @@ def understood(site: Site, auto: bool = False) -> list[str]:
     kinds = [f"{count:,} {kind}" for kind, count in counts.items() if count]
     if scenario.new:
         kinds.append("new ones as needed" if auto else f"{scenario.new:,} new")
+    if site.n_candidates:
+        kinds.append(f"{counted(site.n_candidates, 'site')} to choose from")
     terms = [scenario.sensing.describe()]
     if aimed := len(unaimed(scenario) if auto else scenario.encoding.aimed):
         terms.append(f"{aimed:,} to be aimed")
@@ -53,17 +56,21 @@ def of_site(site: Site, facts: Facts, quantities: dict[str, Quantity]) -> list[s
         for name, quantity in quantities.items()
         if name in facts
     ]
-    if site.scenario.encoding.n_var and "coverage_bound" in facts:
+    if (site.scenario.encoding.n_var or site.n_candidates) and "coverage_bound" in facts:
         rows.insert(1, _bound_row(facts))
     return _aligned(rows + _demand_rows(facts) + _network_rows(facts))
 
 
 def of_front(result: Result, facts: Facts) -> list[str]:
     """What `optimize` found."""
-    run = f"{result.run['algorithm']}, {counted(facts['evaluations'], 'evaluation')}"
+    run = counted(facts["evaluations"], "evaluation")
+    if not facts.get("gap"):  # The name "optimal-cover" would claim too much.
+        run = f"{result.run['algorithm']}, {run}"
     best = percent(facts["best_coverage"], result.exact)
     front = f"{counted(facts['solutions'], 'solution')}, up to {best}"
     rows = [("Front", f"{front} ({run}, {facts['seconds']:.1f} s)")]
+    if "gap" in facts:
+        rows.append(("Proof", _proof(facts["gap"])))
     if "coverage_bound" in facts:
         rows.append(_bound_row(facts))
     if (sizing := result.sizing) is not None and result.met:
@@ -80,6 +87,9 @@ def of_plan(result: Result, facts: Facts) -> list[str]:
     plan = facts["plan"]
     miss = "" if result.met else ", the nearest miss: the request was not met"
     rows = [("Plan", f"solution {plan['solution']}{miss}")]
+    if "sites" in plan:
+        count = f"{len(plan['sites']):,} of {facts['candidate_sites']:,}"
+        rows.append(("Sites", f"{count}: {_listed(plan['sites'])}"))
     for name, quantity in result.quantities.items():
         after = plan["measures"][name]
         if name == result.move_measure:
@@ -115,7 +125,15 @@ def _points(share: float) -> str:
 
 
 def _bound_row(facts: Facts) -> tuple[str, str]:
-    return "Upper bound", f"{percent_bound(facts['coverage_bound'])} coverage, for any layout"
+    scope = "with every site" if "candidate_sites" in facts else "for any layout"
+    return "Upper bound", f"{percent_bound(facts['coverage_bound'])} coverage, {scope}"
+
+
+def _proof(gap: float) -> str:
+    if gap == 0:
+        return "optimal: no choice of sites covers more for the same cost"
+    most = _points(max(gap, _LEAST_GAP))
+    return f"gap of {most}: a choice may cover that much more; a longer --time narrows it"
 
 
 def _demand_rows(facts: Facts) -> list[tuple[str, str]]:

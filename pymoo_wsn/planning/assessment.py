@@ -1,5 +1,6 @@
 """The facts of a layout, as plain JSON values."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,13 +22,8 @@ _MOST_NAMED = 3
 
 # A user's objective may have one of these names. It is then under "measures" only.
 _OWN_KEYS = (
-    "measures",
-    "moved",
-    "total_distance",
-    "longest_distance",
-    "below_bound",
-    "demand",
-    *KEYS,
+    *("measures", "moved", "total_distance", "longest_distance"),
+    *("below_bound", "demand", "sites", *KEYS),
 )
 
 
@@ -57,8 +53,14 @@ def assess_site(
     }
     if (bound := measurer.coverage_bound()) is not None:
         facts["coverage_bound"] = bound
+    if site.n_candidates:
+        facts["candidate_sites"] = site.n_candidates
     if placed < scenario.k:
         return facts, quantities
+    if site.n_candidates:
+        site = _without_candidates(site)
+        measurer = site.measurer()
+        quantities = measurer.quantities
     if scenario.new:
         site = site.with_new(0)
         measurer = site.measurer()
@@ -75,7 +77,8 @@ def assess_site(
 def assess_result(result: Result, lifetime_bound: bool | None = None) -> Facts:
     """The front of a result, its chosen plan and its notes."""
     site, scenario = result.site, result.site.scenario
-    metres = plan.move_lengths(scenario, result.layout())
+    layout = result.layout()
+    metres = plan.move_lengths(scenario, layout)
     measures = result.front.iloc[result.chosen]
     chosen = {
         "solution": result.chosen,
@@ -83,19 +86,22 @@ def assess_result(result: Result, lifetime_bound: bool | None = None) -> Facts:
         "measures": _plain(measures),
         "moved": int(np.count_nonzero(metres >= plan.LEAST_MOVE)),
         "total_distance": float(metres.sum()),
-        "longest_distance": float(metres.max()),
+        "longest_distance": float(metres.max(initial=0)),
         **_demand_facts(site, result.uncovered),
-        **network_facts(site, result.x, lifetime_bound),
+        **network_facts(*result._deployed(), lifetime_bound),
     }
+    if site.n_candidates:
+        chosen["sites"] = list(measuring.ids_of(site, layout)[scenario.n_sensors :])
     if (bound := result.run["details"].get("coverage_bound")) is not None:
         chosen["below_bound"] = max(bound - float(measures["coverage"]), 0.0)
     start = _plain(result.start, leaving_out=(*_OWN_KEYS, result.move_measure))
     if start:
-        standing = site.with_new(0)
+        standing = _without_candidates(site).with_new(0)
         start |= network_facts(standing, measuring.start_solution(standing.scenario), False)
     facts = {
-        "sensors": scenario.n_sensors,
-        "new": scenario.new,
+        "sensors": len(layout.positions),
+        "new": scenario.new + len(chosen.get("sites", ())),
+        **({"candidate_sites": site.n_candidates} if site.n_candidates else {}),
         "solutions": len(result.front),
         "solutions_cut_off": int(result.cut_off.sum()),
         "best_coverage": float(result.front["coverage"].max()),
@@ -120,6 +126,10 @@ def assess_sizing(sizing: Sizing) -> Facts:
         "request_met": sizing.met,
         "notes": [],
     }
+
+
+def _without_candidates(site: Site) -> Site:
+    return replace(site, ids=site.ids[: site.scenario.n_sensors], candidates=None)
 
 
 def _demand_facts(site: Site, uncovered: pd.DataFrame) -> Facts:

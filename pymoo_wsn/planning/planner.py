@@ -33,6 +33,7 @@ def optimize_site(
     constraints: Sequence[Any] | None = None,
     movement: str | None = None,
     min_coverage: float | None = None,
+    max_cost: float | None = None,
     connected: bool | int | None = None,
     grid: float | None = None,
     evaluations: int | None = None,
@@ -51,7 +52,8 @@ def optimize_site(
     Args:
         site: What `load_site` returns, or its `source`, or a `Scenario`.
         algorithm: A name that `get_algorithm` knows, or a pymoo algorithm, which is copied. The
-            default is "front-tracer", or "optimal-dispatch" for events.
+            default is the problem's: "front-tracer", or "optimal-dispatch" for events, or
+            "optimal-cover" or "seeded-nsga2" for candidate sites.
         add: How many new sensors to place, or "auto" for the fewest that reach `min_coverage`.
             With `connected` and no `min_coverage`, "auto" is the fewest that join the network.
         objectives: Names of built-in objectives and your own `Objective`s, as in
@@ -59,6 +61,7 @@ def optimize_site(
         constraints: Your own `Constraint`s.
         movement: How distances are combined: "rms", "mean", "total" or "max".
         min_coverage: The least coverage of a solution, from 0 to 1.
+        max_cost: The most that the chosen candidate sites may cost together.
         connected: Whether every sensor must stay linked within the radio's range. With 2, it must
             still be so after any one other sensor has failed.
         grid: Search on a raster with this spacing in metres. Results are still scored in full.
@@ -101,6 +104,7 @@ def optimize_site(
         constraints=constraints,
         movement=movement,
         min_coverage=min_coverage,
+        max_cost=max_cost,
         connected=connected,
         grid=grid,
     )
@@ -213,7 +217,13 @@ def make_plan(
     notes = ["The run was interrupted; this is what it had found."] if control.stopped else []
     if (bound := problem.coverage_bound()) is not None:
         details["coverage_bound"] = bound
-    if not met:
+    if met and found.gap is not None:
+        details["gap"] = found.gap
+    if not met and problem.is_binary:
+        from pymoo_wsn.planning.site_shortfall import explain_sites
+
+        notes += explain_sites(site, X[0], search, control)
+    elif not met:
         from pymoo_wsn.planning.shortfall import explain
 
         notes += explain(site, X[0], bound, search, control, auto)
@@ -230,7 +240,7 @@ def make_plan(
         title=title,
         notes=notes,
     )
-    return replace(result, sizing=sizing)
+    return result._with(sizing=sizing)
 
 
 def _sizing(site: Site, search: Search, control: Control) -> Sizing:
@@ -249,6 +259,11 @@ def _prepared(
     count = MAX_DEGREE if isinstance(add, str) else add
     if isinstance(source, Site | Scenario):
         site = as_site(source, **settings)
+        if site.n_candidates and count:
+            raise ValueError(
+                "The chosen sites are the new sensors, so --add does not apply; give "
+                "--min-coverage for the cheapest sites that reach it, or --max-cost for a budget."
+            )
         site = site if count is None else site.with_new(count)
     else:
         site = as_site(source, add=count, seed=seed, **settings)
@@ -260,7 +275,7 @@ def _prepared(
         for name, value in options.items()
         if value is not None
     }
-    return replace(site, options={**site.options, **given})
+    return replace(site, options={**site.options, **given}) if given else site
 
 
 def _search(

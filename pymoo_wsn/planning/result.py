@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Self
@@ -30,7 +30,7 @@ class Result(ResultData):
         site: The site that was optimised, with its `scenario` and `ids`.
         problem: Its pymoo problem. After `read_result` your own terms in it have no code, and
             refuse to be evaluated.
-        X: (n, n_var) the solutions, in the scenario's metres.
+        X: (n, n_var) the solutions, in the scenario's metres, or True for each chosen site.
         front: A DataFrame with one row per solution, in physical units. Energy is infinite where
             a sensor has no path to the sink.
         quantities: For each column of `front`, its `label`, its `unit` and whether to `maximize`.
@@ -65,7 +65,8 @@ class Result(ResultData):
 
         `x`, `y`, `target_x` and `target_y` are in the coordinates of the input, and `x` and `y`
         are NaN for a new sensor. `distance` is the length of the path in metres. Sectors have a
-        `heading`, in degrees clockwise from true north.
+        `heading`, in degrees clockwise from true north. With candidate sites the rows are the
+        stationary sensors and the chosen sites, each with its `cost` and `radius`.
         """
         return plan_table(self.site, self.layout())
 
@@ -90,6 +91,7 @@ class Result(ResultData):
         min_coverage: float | None = None,
         max_movement: float | None = None,
         max_energy: float | None = None,
+        max_cost: float | None = None,
         limits: Mapping[str, float] | None = None,
     ) -> Self:
         """Choose another solution, by its number or by limits. No file is written.
@@ -102,6 +104,7 @@ class Result(ResultData):
             min_coverage: The least coverage, from 0 to 1.
             max_movement: The most movement in metres, as `front` counts it (by default the rms).
             max_energy: The most energy, in the unit of `front`.
+            max_cost: The most that the chosen sites may cost together.
             limits: The worst value allowed for any column of `front`, by name. That is the least
                 value of a maximised measure, and the greatest value of any other.
 
@@ -123,6 +126,8 @@ class Result(ResultData):
             asked["movement"] = checks.number("max_movement", max_movement, 0)
         if max_energy is not None:
             asked["energy"] = checks.number("max_energy", max_energy, 0)
+        if max_cost is not None:
+            asked["cost"] = checks.number("max_cost", max_cost, 0)
         if not isinstance(limits, Mapping | None):
             raise ValueError(f"limits is {limits!r}; give a dict, such as {{'coverage': 0.9}}.")
         for name, value in (limits or {}).items():
@@ -137,7 +142,7 @@ class Result(ResultData):
             chosen = choosing.within_limits(self.front, self.quantities, self.objectives, asked)
         else:
             chosen = self.default_choice()
-        return replace(self, chosen=chosen, limits=asked)
+        return self._with(chosen=chosen, limits=asked)
 
     def save(self, out: str | os.PathLike[str] | None = None, force: bool = False) -> list[Path]:
         """Write the result folder: tables, the plan, pictures, the page and run.json.
@@ -196,4 +201,6 @@ def read_result(folder: str | os.PathLike[str]) -> Result:
         True
     """
     data = result_files.read_result_data(folder)
-    return Result(**{field.name: getattr(data, field.name) for field in fields(data)})
+    result = Result(**{field.name: getattr(data, field.name) for field in fields(data)})
+    vars(result)["problem"] = data.problem
+    return result

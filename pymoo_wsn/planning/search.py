@@ -33,6 +33,7 @@ class Found(NamedTuple):
     feasible: bool
     evaluations: int
     seconds: float
+    gap: float | None = None  # the coverage that the front may lack, if the algorithm proves one
 
 
 class Control:
@@ -189,7 +190,8 @@ class Search:
         feasible = best.get("FEAS").ravel()
         kept = best[feasible] if feasible.any() else best[[best.get("CV").argmin()]]
         X = truest.added_to(kept.get("X"))
-        return Found(X, bool(feasible.any()), algorithm.evaluator.n_eval, clock.seconds)
+        gap = getattr(algorithm, "statistics", dict)().get("gap") if feasible.any() else None
+        return Found(X, bool(feasible.any()), algorithm.evaluator.n_eval, clock.seconds, gap)
 
     def _set_up(self, problem: SensorProblem) -> Algorithm:
         limits = []

@@ -69,17 +69,17 @@ def _carried_in(result: ResultData) -> Iterator[str]:
 
 
 def _broken_network(result: ResultData) -> Iterator[str]:
-    scenario = result.site.scenario
-    if not can_cut_off(scenario):
+    standing = measuring.without_new(result.site.scenario)
+    if standing is None or not can_cut_off(standing):
         return
-    standing = measuring.without_new(scenario)
-    if standing is None or Network(scenario).gap(result.x)[0] <= 0:
+    scenario, x = result.problem.deployed(result.x)
+    if Network(scenario).gap(x)[0] <= 0:
         return
     if Network(standing).gap(measuring.start_solution(standing))[0] > 0:
         return
     from pymoo_wsn.metrics.health import network_health
 
-    isolated = len(network_health(scenario, result.x).isolated)
+    isolated = len(network_health(scenario, x).isolated)
     can_ask = result.problem.connected is False
     yield (
         f"The network is connected at the start, but solution {result.chosen} breaks it and "
@@ -91,7 +91,10 @@ def _broken_network(result: ResultData) -> Iterator[str]:
 def _stacked(result: ResultData) -> Iterator[str]:
     scenario, layout = result.site.scenario, result.layout()
     positions = layout.positions
-    places = _places(positions, _SAME_PLACE * scenario.radii.min())
+    if len(positions) < 2:
+        return
+    radii = scenario.radii if layout.radii is None else layout.radii
+    places = _places(positions, _SAME_PLACE * radii.min())
     # Sensors that the user has put side by side, and that stay there, are no news.
     sent = plan.move_lengths(scenario, layout) >= plan.LEAST_MOVE
     sent[scenario.n_sensors - scenario.new :] = True

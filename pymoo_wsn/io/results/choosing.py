@@ -53,6 +53,29 @@ def default(
     return int(rows[knee_row(costs(front, quantities, objectives), gains)])
 
 
+def among_sites(
+    front: pd.DataFrame,
+    quantities: Quantities,
+    objectives: Sequence[str],
+    asked: Mapping[str, float | None],
+) -> int:
+    """The best row within the limits that the run was `asked` to keep, or with none the knee.
+
+    The knee is never the row that covers least, which is to build nothing, unless it is alone.
+    """
+    limits = {name: limit for name, limit in asked.items() if limit is not None}
+    defined = np.isfinite(front.to_numpy(float)).all(axis=1)
+    rows = np.flatnonzero(defined | ~defined.any())
+    if limits and len(front) > 1:
+        return int(rows[within_limits(front.iloc[rows], quantities, objectives, limits)])
+    knee = int(rows[default(front.iloc[rows], quantities, objectives, {})])
+    coverage = front["coverage"].to_numpy()
+    better = rows[coverage[rows] > coverage.min()]
+    if knee in better or not len(better):
+        return knee
+    return int(better[default(front.iloc[better], quantities, objectives, {})])
+
+
 def within_limits(
     front: pd.DataFrame,
     quantities: Quantities,

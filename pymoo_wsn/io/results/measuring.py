@@ -1,13 +1,14 @@
 """The measures of solutions as they are shown to people, with no penalty among them."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from pymoo_wsn.io.scenarios.site import with_new
+from pymoo_wsn.io.scenarios.site import Site, with_new
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.quantity import Quantity
@@ -42,8 +43,30 @@ def _masked(
 
 def reported_measures(problem: "SensorProblem", X: ArrayLike) -> pd.DataFrame:
     """One row per solution, scored as exactly as the problem can."""
-    table = problem.measure(X, exact=True)
-    return _masked(table, problem.quantities, lambda: problem.cut_off(X))
+    return front_without_penalties(problem.measure(X, exact=True), problem.quantities, problem, X)
+
+
+def front_without_penalties(
+    table: pd.DataFrame, quantities: Mapping[str, Quantity], problem: "SensorProblem", X: ArrayLike
+) -> pd.DataFrame:
+    """`without_penalties` for the solutions of any problem."""
+    return _masked(table, quantities, lambda: problem.cut_off(X))
+
+
+def ids_of(site: Site, layout: Layout) -> tuple[str, ...]:
+    """The ids of the sensors that stand in `layout`."""
+    if layout.numbers is None:
+        return site.ids[: len(layout.positions)]
+    return tuple(site.ids[number] for number in layout.numbers)
+
+
+def deployed_site(site: Site, problem: "SensorProblem", x: ArrayLike) -> tuple[Site, Floats]:
+    """A site that has just the sensors of the solution `x`, and their solution in it."""
+    scenario, solution = problem.deployed(x)
+    if site.candidates is None:
+        return site, solution
+    ids = ids_of(site, problem.encoding.layout(x))
+    return replace(site, scenario=scenario, ids=ids, candidates=None, options={}), solution
 
 
 def reported_start(problem: "SensorProblem") -> dict[str, float]:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 import pandas as pd
 
-from pymoo_wsn.io.results.measuring import start_layout
+from pymoo_wsn.io.results.measuring import ids_of, start_layout
 from pymoo_wsn.io.results.spreadsheet import csv_cell
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics import travel
@@ -36,10 +36,14 @@ LENGTH_DECIMALS = 6
 LENGTH_COLUMNS = ("distance", "straight_distance")
 
 
-def starts(site: Site) -> dict[str, Floats]:
-    """The columns that say where each sensor is now, which is NaN for a new one."""
+def starts(site: Site, layout: Layout | None = None) -> dict[str, Floats]:
+    """The columns that say where each sensor is now, which is NaN for a new one.
+
+    The rows are those of `layout`, or without one of `site.ids`.
+    """
     now = in_input_coordinates(site, start_layout(site.scenario).positions)
-    x, y = np.concatenate([now, np.full((site.scenario.new, 2), np.nan)]).T
+    count = len(site.ids if layout is None else layout.positions)
+    x, y = np.concatenate([now, np.full((count - len(now), 2), np.nan)]).T
     return {"x": x, "y": y}
 
 
@@ -54,8 +58,13 @@ def instructions(site: Site, layout: Layout) -> dict[str, Floats]:
             LENGTH_DECIMALS
         )
     if layout.headings is not None:
-        north = site.projection.north(layout.positions) if site.projection else 0
+        projection = site.projection if len(layout.positions) else None
+        north = projection.north(layout.positions) if projection else 0
         columns["heading"] = rounded_headings(layout.headings - north)
+    if site.candidates is not None and layout.radii is not None:
+        costs = np.broadcast_to(site.candidates.cost, site.n_candidates)
+        columns["cost"] = np.append(np.zeros(site.scenario.n_sensors), costs)[layout.numbers]
+        columns["radius"] = layout.radii
     return columns
 
 
@@ -77,13 +86,13 @@ def move_lengths(scenario: Scenario, layout: Layout) -> Floats:
     if not goes_around(scenario):
         return straight_lengths(scenario, layout)
     lengths = [_legs(path).sum() for path in move_paths(scenario, layout)]
-    return np.pad(lengths, (len(scenario.stationary), scenario.new))
+    return np.pad(lengths, (len(scenario.stationary), _new(scenario, layout)))
 
 
 def straight_lengths(scenario: Scenario, layout: Layout) -> Floats:
     """`move_lengths` as the crow flies, by the very steps of `planColumns` in report/page.js."""
     dx, dy = (_targets(scenario, layout) - scenario.mobile).T
-    return np.pad(np.sqrt(dx * dx + dy * dy), (len(scenario.stationary), scenario.new))
+    return np.pad(np.sqrt(dx * dx + dy * dy), (len(scenario.stationary), _new(scenario, layout)))
 
 
 def waypoints_table(site: Site, layout: Layout) -> pd.DataFrame:
@@ -116,7 +125,8 @@ def _extra_decimals(scenario: Scenario) -> int:
 
 def plan_table(site: Site, layout: Layout) -> pd.DataFrame:
     """One row per sensor, in the input's coordinates, with the ids as they were read."""
-    return pd.DataFrame({"id": list(site.ids), **starts(site), **instructions(site, layout)})
+    ids = list(ids_of(site, layout))
+    return pd.DataFrame({"id": ids, **starts(site, layout), **instructions(site, layout)})
 
 
 def plan_csv(site: Site, layout: Layout) -> str:
@@ -142,7 +152,7 @@ def _csv(table: pd.DataFrame) -> str:
 def plan_geojson(site: Site, layout: Layout) -> str:
     """A point at each sensor's target, in WGS 84, with the plan's columns and its kind."""
     assert site.projection is not None
-    table = plan_table(site, layout).assign(kind=kinds(site.scenario))
+    table = plan_table(site, layout).assign(kind=kinds(site.scenario, layout))
     points = site.projection.to_lonlat(layout.positions).round(_DEGREE_DECIMALS).tolist()
     features, names = [], list(table)
     for row, point in zip(_rows(table), points, strict=True):
@@ -164,10 +174,14 @@ def in_input_coordinates(site: Site, xy: Floats, extra_decimals: int = 0) -> Flo
     return xy + 0.0  # no -0.0
 
 
-def kinds(scenario: Scenario) -> list[str]:
-    """The kind of each sensor."""
+def kinds(scenario: Scenario, layout: Layout) -> list[str]:
+    """The kind of each sensor. One at a chosen site is new."""
     fixed, mobile = len(scenario.stationary), len(scenario.mobile)
-    return ["stationary"] * fixed + ["mobile"] * mobile + ["new"] * scenario.new
+    return ["stationary"] * fixed + ["mobile"] * mobile + ["new"] * _new(scenario, layout)
+
+
+def _new(scenario: Scenario, layout: Layout) -> int:
+    return len(layout.positions) - len(scenario.stationary) - len(scenario.mobile)
 
 
 def _targets(scenario: Scenario, layout: Layout) -> Floats:

@@ -47,6 +47,7 @@ DETAILS: dict[str, tuple[type, ...]] = {
     "interrupted": (bool,),
     "request_met": (bool,),
     "coverage_bound": (float, int),
+    "gap": (float, int),
 }
 
 

@@ -76,7 +76,7 @@ class ResultData:
         notes: Sequence[str] = (),
     ) -> Self:
         """Measure `X`, keep what is still non-dominated, sort it and choose a plan."""
-        X = np.atleast_2d(np.asarray(X, dtype=float))
+        X = problem.encoding.rows(X)
         front = measuring.reported_measures(problem, X)
         objectives, quantities = tuple(problem.objectives), dict(problem.quantities)
         # Ranks, because a cut-off network has an infinite cost.
@@ -105,7 +105,14 @@ class ResultData:
             title=title,
             run_notes=tuple(notes),
         )
-        return replace(result, chosen=result.default_choice())
+        vars(result)["problem"] = problem
+        return result._with(chosen=result.default_choice())
+
+    def _with(self, **changes: Any) -> Self:
+        """A copy for the same site. It keeps the problem, which can be costly to make."""
+        twin = replace(self, **changes)
+        vars(twin)["problem"] = self.problem
+        return twin
 
     @property
     def x(self) -> Floats:
@@ -125,7 +132,9 @@ class ResultData:
 
         Returns:
             A layout, whose `positions` are (n_sensors, 2) metres in the order of `site.ids`.
-            For sectors, its `headings` are (n_sensors,) degrees clockwise from +y.
+            For sectors, its `headings` are (n_sensors,) degrees clockwise from +y. With candidate
+            sites it has only the sensors that stand: `numbers` are their places in `site.ids`,
+            and `radii` their radii.
 
         Raises:
             ValueError: If there is no such solution.
@@ -137,7 +146,11 @@ class ResultData:
         """
         row = self.chosen if solution is None else solution
         x = self.X[checks.whole("solution", row, 0, len(self.X) - 1)]
-        return self.site.scenario.encoding.layout(x)
+        return self.problem.encoding.layout(x)
+
+    def _deployed(self) -> tuple["Site", Floats]:
+        """A site that has just the sensors of the chosen solution, and their solution in it."""
+        return measuring.deployed_site(self.site, self.problem, self.x)
 
     @property
     def move_measure(self) -> str | None:
@@ -165,7 +178,11 @@ class ResultData:
 
     def default_choice(self) -> int:
         """The solution to take when nobody says which."""
-        must_cover = self.problem.must_cover
+        problem, front = self.problem, self.front
+        if problem.is_binary:
+            asked = {"coverage": "min_coverage", "cost": "max_cost"}
+            limits = {name: self.site.options.get(option) for name, option in asked.items()}
+            return choosing.among_sites(front, self.quantities, self.objectives, limits)
         return choosing.default(
-            self.front, self.quantities, self.objectives, self.start, must_cover
+            front, self.quantities, self.objectives, self.start, problem.must_cover
         )

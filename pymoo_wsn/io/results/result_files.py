@@ -76,13 +76,12 @@ def read_result_data(folder: str | os.PathLike[str]) -> ResultData:
         raise damaged(folder / "run.json", cause) from None
     scenario, quantities = result.site.scenario, result.quantities
     count, digest = len(result.front), record["solutions_sha256"]
-    X = solutions.read_solutions(folder / "solutions.csv", scenario, count, digest)
+    X = solutions.read_solutions(folder / "solutions.csv", result.site, count, digest)
     attached = own_files(folder).intersection(SIZING_FILES)
-    return replace(
-        result,
+    return result._with(
         X=X,
         # The first release stored a penalty as the energy of a network that is cut off.
-        front=measuring.without_penalties(result.front, quantities, scenario, X),
+        front=measuring.front_without_penalties(result.front, quantities, result.problem, X),
         start=measuring.start_without_penalties(dict(result.start), quantities, scenario),
         folder=folder,
         attachments={name: (folder / name).read_bytes() for name in sorted(attached)},
@@ -117,7 +116,8 @@ def _decoded(record: dict[str, Any]) -> ResultData:
     check_record(record)
     site = Site.from_dict(record["scenario"])
     site = replace(site, options=own_terms.restored(site.options))
-    quantities = _quantities(record, site.problem().quantities)
+    problem = site.problem()
+    quantities = _quantities(record, problem.quantities)
     # Fails here, and not in the middle of writing, if the projection is of no use.
     corners = in_input_coordinates(site, np.reshape(site.scenario.field.bounds, (2, 2)))
     checks.points("the field", corners)
@@ -141,6 +141,7 @@ def _decoded(record: dict[str, Any]) -> ResultData:
     )
     if result.start and "coverage" not in result.start:
         raise ValueError("the start has no coverage")
+    vars(result)["problem"] = problem
     return result
 
 
