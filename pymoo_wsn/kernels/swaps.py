@@ -44,8 +44,9 @@ def _credit(sights: Sights, gains: Floats, target: int, share: float) -> None:
             gains[sights.seers[np.uint64(at)]] += worth
 
 
-@inner
-def _stamp(sights: Sights, depths: Ints, gains: Floats, row: int, step: int) -> None:
+@kernel
+def stamp(sights: Sights, depths: Ints, gains: Floats, row: int, step: int) -> None:
+    """Add a sensor with this `row` if `step` is 1, or take it away if that is -1."""
     credits, last = sights.credits, len(sights.credits) - 1
     for at in range(sights.starts[row], sights.starts[row + 1]):
         target = np.int64(sights.seen[np.uint64(at)])
@@ -54,8 +55,8 @@ def _stamp(sights: Sights, depths: Ints, gains: Floats, row: int, step: int) -> 
         _credit(sights, gains, target, credits[min(depths[target], last)] - before)
 
 
-@inner
-def _drawn(gains: Floats, costs: Floats, temperature: float, rng: np.random.Generator) -> int:
+@kernel
+def drawn_place(gains: Floats, costs: Floats, temperature: float, rng: np.random.Generator) -> int:
     """A place, with odds that grow exponentially with its gain less its cost."""
     most = best = -np.inf
     for place in range(len(costs)):
@@ -92,11 +93,11 @@ def swap(
         for i in range(len(bases)):
             own, prices = gains[bases[i] :], costs[min(i, len(costs) - 1)]
             if sweep:
-                _stamp(sights, depths, gains, bases[i] + places[i], np.int64(-1))
+                stamp(sights, depths, gains, bases[i] + places[i], np.int64(-1))
                 total -= own[places[i]] - prices[places[i]]
-            places[i] = _drawn(own, prices, temperatures[sweep], rng)
+            places[i] = drawn_place(own, prices, temperatures[sweep], rng)
             total += own[places[i]] - prices[places[i]]
-            _stamp(sights, depths, gains, bases[i] + places[i], np.int64(1))
+            stamp(sights, depths, gains, bases[i] + places[i], np.int64(1))
             if total > best and (sweep or i == len(bases) - 1):
                 best, best_places = total, places.copy()
     return best, best_places

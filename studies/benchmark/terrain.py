@@ -89,33 +89,38 @@ def quality_table(field: wsn.Field | None = None, seeds: range = SEEDS) -> pd.Da
     new = wsn.Scenario(field, disc, new=30)
     start = wsn.DeploymentProblem(new).random_points(30, np.random.default_rng(0))
     radio = wsn.Radio(field.polygon.centroid.coords[0], wall_loss=20)
-    rows = []
+    short, rows = wsn.Radio(radio.sink, range=3000), []
     for name, scenario, rival in (
         ("coverage", new, "ga"),
+        ("coverage, connected", dataclasses.replace(new, radio=short), "ga"),
         ("coverage and movement", wsn.Scenario(field, disc, mobile=start), "nsga2"),
         ("coverage and energy", wsn.Scenario(field, disc, new=30, radio=radio), "nsga2"),
     ):
-        minimize(wsn.DeploymentProblem(scenario), wsn.FrontTracer(), ("n_eval", 500))  # compiles
+        posed = partial(wsn.DeploymentProblem, scenario)
+        if scenario.radio is short:
+            posed = partial(posed, "coverage", connected=True)
+        minimize(posed(), wsn.FrontTracer(), ("n_eval", 500))  # compiles
         started = time.perf_counter()
         # Each run has a problem of its own, since a problem remembers viewsheds.
-        runs = [minimize(wsn.DeploymentProblem(scenario), wsn.FrontTracer(), seed=s) for s in seeds]
+        runs = [minimize(posed(), wsn.FrontTracer(), seed=s) for s in seeds]
         seconds, problem = (time.perf_counter() - started) / len(runs), runs[0].problem
         other = minimize(problem, wsn.get_algorithm(rival), ("time", seconds), seed=0)
-        scores = [_hypervolume(run) for run in runs]
+        worst = np.maximum(np.max([np.atleast_2d(run.F).max(axis=0) for run in runs], axis=0), 1)
+        scores = [_hypervolume(run, worst) for run in runs]
         rows.append(
             {
                 "Objectives": name,
                 "Hypervolume, worst to best": f"**{min(scores):.4f}** to {max(scores):.4f}",
                 "Seconds": f"{seconds:.1f}",
-                "Fitted GA or NSGA-II, as long": f"{_hypervolume(other):.4f}",
+                "Fitted GA or NSGA-II, as long": f"{_hypervolume(other, worst):.4f}",
             }
         )
     return pd.DataFrame(rows)
 
 
-def _hypervolume(run: Any) -> float:
-    """Up to 1 in every objective. With coverage alone, that is the coverage."""
-    F = np.atleast_2d(run.F)
+def _hypervolume(run: Any, worst: np.ndarray) -> float:
+    """As a share of the box up to `worst`. With coverage alone, that is the coverage."""
+    F = np.atleast_2d(worst if run.F is None else run.F) / worst
     return 1 - F.min() if F.shape[1] == 1 else moocore.hypervolume(F, ref=np.ones(F.shape[1]))
 
 

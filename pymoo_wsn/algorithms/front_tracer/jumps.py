@@ -1,6 +1,7 @@
 """A descent's use of the table of poses, with movement priced as its goal prices it."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from pymoo_wsn.algorithms.front_tracer.descent import Descent
 from pymoo_wsn.algorithms.front_tracer.poses import PoseSearch
@@ -11,6 +12,8 @@ from pymoo_wsn.model.checks import Floats
 _POSED, _POSED_SPREAD = (2, 9), 0.3  # sensors, and the noise in the logarithm of their distance
 _FROM_AFAR = 0.5  # the chance that one more sensor, from anywhere, joins those
 _SWEEPS, _SWEEPS_OF_ALL = 80, 100
+_SWEEPS_DRAWN_IN, _TIGHTEST = 25, 0.1  # and radii
+_STEEPNESS = 2  # the power of the distance from a sink
 _MOST_COSTS = 10_000_000  # sensors times places
 _NO_WAY = 1e30  # the cost of a place that a sensor cannot get to: more than any move's
 _FAINTEST = 1e-9  # weight of coverage, as a share of that of movement
@@ -39,6 +42,32 @@ def all_anew(descent: Descent, poses: PoseSearch, goal: Scalarisation, x: Floats
         return x
     descent.ledger.spend()
     return poses.placed_anew(x, chosen, _SWEEPS_OF_ALL, descent.rng, costs=costs)
+
+
+def can_draw_in(descent: Descent) -> bool:
+    """Whether routes to a sink are an objective on ground so rough that no descent shortens them."""
+    problem = descent.problem
+    is_routed = any(term.builds_tree for term in problem.terms)
+    return bool(descent.landscape.is_flat and descent.poses and is_routed and problem.scenario.n_free)
+
+
+def drawn_in(descent: Descent, goal: Scalarisation, x: Floats, pull: float) -> Floats:
+    """`x` with every sensor posed from the table, at a price for its distance from a sink.
+
+    At a `pull` of 0 the sensors fill the field, and at 1 they crowd around the sinks.
+    """
+    scenario, poses = descent.problem.scenario, descent.poses
+    assert poses is not None and scenario.radio is not None
+    chosen = descent.rng.permutation(poses.changeable)
+    if len(chosen) * len(poses.places) > _MOST_COSTS:
+        return x
+    descent.ledger.spend()
+    metres = cdist(poses.places, scenario.radio.sinks).min(axis=1)
+    reach = (1 - pull) * metres.max() + _TIGHTEST * scenario.typical_radius
+    costs = np.tile((metres / reach) ** _STEEPNESS / scenario.n_sensors, (len(chosen), 1))
+    if pull < 1 and (moves := _costs(descent, poses, goal, chosen)) is not None:
+        costs += moves
+    return poses.placed_anew(x, chosen, _SWEEPS_DRAWN_IN, descent.rng, costs=costs)
 
 
 def _costs(descent: Descent, poses: PoseSearch, goal: Scalarisation, chosen: Ints) -> Floats | None:

@@ -73,6 +73,8 @@ class Opening:
         goal = within_distance(landscape, pulls, distance)
         if descent.poses and driver is None and begin != "fresh":
             self.x = descent.matched(jumps.all_anew(descent, descent.poses, goal, self.x))
+        elif begin and driver is not None and jumps.can_draw_in(descent):
+            self.x = descent.matched(jumps.drawn_in(descent, goal, self.x, share))
         jitter = 0 if landscape.is_flat else _JITTER * landscape.radius
         x = self.x + descent.rng.normal(0, jitter, len(self.x))
         if landscape.bounds or landscape.companions:

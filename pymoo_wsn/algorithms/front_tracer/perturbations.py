@@ -13,6 +13,7 @@ from pymoo_wsn.problems.deployment import DeploymentProblem
 # One draw is compared with these in turn; what is left over shakes a neighbourhood.
 _RESTART_BELOW, _SWAP_BELOW, _JUMP_BELOW = 0.04, 0.2, 0.7
 _FROM_THE_TABLE = 0.8  # the chance, where there is a table of poses
+_DRAWN_IN = 0.5  # the chance, where that is possible
 _TO_A_HOT_SPOT = 0.5  # the chance, where a term has any
 _BY_A_SHORTCUT, _NUDGE = 0.3, 1e-3  # the chance, where a constraint offers one; and radii
 _GAP_SPOTS = (8, 128)  # random points, of which the least covered is the gap
@@ -34,6 +35,8 @@ def perturbed(descent: Descent, goal: Scalarisation, x: Floats) -> Floats:
                 return shortcut + rng.normal(0, _NUDGE * landscape.radius, len(x))
     if draw < _RESTART_BELOW and not (landscape.is_flat and descent.poses):
         return descent.starts.fresh(rng)
+    if jumps.can_draw_in(descent) and rng.random() < _DRAWN_IN:
+        return jumps.drawn_in(descent, goal, x, rng.random())
     if descent.poses and (rng.random() < _FROM_THE_TABLE or not problem.scenario.n_free):
         return jumps.around_a_gap(descent, descent.poses, goal, x)
     if not problem.scenario.n_free:

@@ -10,6 +10,7 @@ from pymoo_wsn.model.checks import Floats
 
 _SENSORS = 24  # in one generation
 _CANDIDATES = 8  # places tried for one sensor
+_FROM_THE_TABLE = 5  # of those, where coverage has no gradient and competes with another term
 _SHORTEST, _LONGEST = 0.02, 2.0  # a step's scale, in radii
 _SHORT_BIAS = 1.5  # the power that makes short steps the more common
 # A terrain's crests run along its rows and columns, and a mast leaves them by short steps only.
@@ -32,6 +33,8 @@ def polish(descent: Descent, x: Floats, weights: Floats, jumps: bool) -> None:
             if descent.landscape.is_flat:
                 steps *= rng.choice(_ALONG_CRESTS, _CANDIDATES)
             places = problem.encoding.points(x)[sensor] + steps
+            if descent.landscape.is_flat and descent.poses and (problem.n_obj > 1 or problem.limits):
+                places[-_FROM_THE_TABLE:] = descent.poses.nearby(places[-1], _FROM_THE_TABLE, rng)
             if jumps:
                 places[0] = problem.random_points(1, rng)[0]
             places = problem.encoding.points(X)[:, sensor] = problem.repair_points(sensor, places)

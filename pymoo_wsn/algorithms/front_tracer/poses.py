@@ -22,7 +22,7 @@ from pymoo_wsn.problems.deployment import DeploymentProblem
 _MOST_SIZES = 4  # Other radii go by the nearest of these.
 _MAST_POWER = 0.2
 _MOST_MOVES = 20_000_000  # sensors times places, whose ways round walls are kept
-_NEIGHBOURS = 16  # places
+_NEIGHBOURS, _NEARBY = 16, 400  # places
 _HEADINGS_PER_VIEW, _HEADINGS = 8, (12, 72)
 _HOT, _COLD = 0.03, 0.006  # of what one sensor covers
 _CREDIT_POWER = 2  # A target at depth d earns (d / k) to this power, so that k can be climbed to.
@@ -89,6 +89,11 @@ class PoseSearch(checks.Immutable):
         held = [seen[a:b] for a, b in zip(starts[:, 0], stops[:, 0], strict=True)]
         return np.bincount(np.concatenate([seen[:0], *held]), minlength=len(self.targets.weights))
 
+    def nearby(self, point: Floats, count: int, rng: np.random.Generator) -> Floats:
+        """(count, 2) places near a point; the nearer, the likelier."""
+        ranks = min(_NEARBY, len(self.places)) ** rng.random(count)
+        return self.places[self._tree.query(point, np.ceil(ranks).astype(int).tolist())[1]]
+
     def gap(self, x: Floats, rng: np.random.Generator) -> Floats:
         """(2,) a target that is not covered, drawn by its weight; any, if all are."""
         lacking = self.targets.weights * ((self.depths(x) < self._k) + 1e-9)
@@ -121,7 +126,7 @@ class PoseSearch(checks.Immutable):
         if layout.headings is not None:
             sensors[:, FACING] = np.rint(layout.headings[chosen] / self._step)
             sensors[:, FACING] %= self._table.starts.shape[1]
-        self._anneal(self.depths(x, chosen), sensors, places, costs, sweeps, rng)
+        self._anneal(x, chosen, sensors, places, costs, sweeps, rng)
         layout.positions[chosen[moves]] = self.places[sensors[moves, PLACE]]
         if layout.headings is not None:
             layout.headings[chosen[turns]] = self._step * sensors[turns, FACING]
@@ -129,17 +134,18 @@ class PoseSearch(checks.Immutable):
 
     def _anneal(
         self,
-        depths: Ints,
+        x: Floats,
+        chosen: Ints,
         sensors: Ints,
         places: Ints,
         costs: Floats | None,
         sweeps: int,
         rng: np.random.Generator,
     ) -> None:
-        """Give `sensors` new poses, beside others that cover the targets to these `depths`."""
+        """Write new poses into `sensors`, which are the rows of the `chosen` ones of `x`."""
         temperatures = self._unit * np.append(np.geomspace(_HOT, _COLD, sweeps), [0, 0])
         costs = np.empty((0, 0)) if costs is None else costs
-        anneal(self._table, depths, sensors, places, costs, temperatures, rng)
+        anneal(self._table, self.depths(x, chosen), sensors, places, costs, temperatures, rng)
 
     def _views(
         self, points: Floats, sensors: Ints, headings: Floats

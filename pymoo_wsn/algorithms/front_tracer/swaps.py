@@ -26,28 +26,29 @@ class SwapSearch(PoseSearch):
 
     def _anneal(
         self,
-        depths: Ints,
+        x: Floats,
+        chosen: Ints,
         sensors: Ints,
         places: Ints,
         costs: Floats | None,
         sweeps: int,
         rng: np.random.Generator,
     ) -> None:
-        count, bases = len(self.places), sensors[:, BASE].copy()
+        depths, count, bases = self.depths(x, chosen), len(self.places), sensors[:, BASE].copy()
         costs = np.zeros((1, count)) if costs is None else costs
         gains, cooling = row_gains(self._all, depths), self._cooling(_SHORT, _SHORT_SWEEPS)
         found = [
             swap(self._all, depths, gains, bases, costs, cooling, rng)
             for _ in range(1 + sweeps // _SWEEPS_PER_SHORT_RUN)
         ]
-        pool = np.union1d([chosen for _, chosen in found], sensors[:, PLACE])
+        pool = np.union1d([at for _, at in found], sensors[:, PLACE])
         rows = (np.arange(0, len(gains), count)[:, None] + pool).ravel()
         pooled = (self._sights(rows), depths, gains[rows], bases // count * len(pool))
         runs = 1 + sweeps // _SWEEPS_PER_LONG_SWEEP // _LONG_RUN
         cooling = self._cooling(_LONG, sweeps // _SWEEPS_PER_LONG_SWEEP // runs)
         for _ in range(runs):
-            total, chosen = swap(*pooled, costs.take(pool, axis=1), cooling, rng)
-            found.append((total, pool[chosen]))
+            total, at = swap(*pooled, costs.take(pool, axis=1), cooling, rng)
+            found.append((total, pool[at]))
         sensors[:, PLACE] = max(found, key=lambda pair: pair[0])[1]
 
     def _cooling(self, ends: tuple[float, float], sweeps: int) -> Floats:

@@ -178,9 +178,10 @@ class FrontTracer(ArchiveAlgorithm):
             return None
         search = PoseSearch
         if self.landscape.is_flat and not problem.scenario.sensing.is_directional:
-            from pymoo_wsn.algorithms.front_tracer.swaps import SwapSearch
+            from pymoo_wsn.algorithms.front_tracer import chains, swaps
 
-            search = SwapSearch
+            is_chained = problem.connected and problem.scenario.n_sensors <= chains.MOST_NODES
+            search = chains.ChainSearch if is_chained else swaps.SwapSearch
         poses = search(problem, targets, rows, rng)
         self._charge(poses.evaluations)
         return poses
