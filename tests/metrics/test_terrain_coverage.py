@@ -7,6 +7,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pymoo.optimize import minimize
+from scipy.sparse.csgraph import connected_components
 
 import pymoo_wsn as wsn
 from pymoo_wsn.kernels import threads
@@ -190,3 +191,41 @@ def test_every_scored_place_is_counted():
     assert problem.metrics.coverage.viewsheds.computed <= result.algorithm.evaluator.n_eval
     singles = problem.measure(naive.centres(problem.scenario.field.terrain)).coverage
     assert 1 - result.F[0] >= singles.max() - 1e-12
+
+
+def test_a_connected_network_spreads_along_lines_of_sight():
+    radio = wsn.Radio((100, 100), range=900)
+    scenario = wsn.Scenario(site(), wsn.Disc(510), new=6, radio=radio)
+    free, joined = (
+        minimize(problem, wsn.FrontTracer(), ("n_eval", 1500), seed=1)
+        for problem in (wsn.DeploymentProblem(scenario, "coverage", connected=c) for c in (0, 1))
+    )
+    nodes, terrain = np.vstack([scenario.positions(joined.X), radio.sink]), scenario.field.terrain
+    links = [
+        (naive.clearance(terrain, node, 12, nodes, 12) > 0)
+        & (np.hypot(*(nodes - node).T) <= 900.01)
+        for node in nodes
+    ]
+    assert connected_components(np.array(links))[0] == 1
+    assert 1 - joined.F[0] > 0.8 * (1 - free.F[0])
+
+
+def test_a_front_with_energy_reaches_the_sink():
+    radio = wsn.Radio((1400, 750), wall_loss=20)
+    problem = wsn.DeploymentProblem(wsn.Scenario(site(), wsn.Disc(510), new=6, radio=radio))
+    table = problem.measure(minimize(problem, wsn.FrontTracer(), ("n_eval", 1500), seed=1).X)
+    assert table.energy.min() < 1.5 * 6 * radio.electronics
+    assert table.coverage.max() > 3 * table.coverage.min()
+
+
+def test_demand_and_candidate_sites_see_by_the_same_rule():
+    field, rng = site(), np.random.default_rng(0)
+    points, sites = rng.uniform(0, SIZE, (200, 2)), rng.uniform(0, SIZE, (8, 2))
+    scenario = wsn.Scenario(field, wsn.Disc(510), new=3, demand=wsn.Demand(points))
+    result = minimize(wsn.DeploymentProblem(scenario), wsn.FrontTracer(), ("n_eval", 700), seed=1)
+    assert 1 - result.F[0] == pytest.approx(naive.coverage(scenario, result.X, points), abs=0.006)
+    assert 1 - result.F[0] <= wsn.coverage_bound(scenario)
+    for demand, counted in ((scenario.demand, points), (None, None)):
+        choice = wsn.SiteSelectionProblem(wsn.Scenario(field, wsn.Disc(510), demand=demand), sites)
+        expected = naive.coverage(scenario, sites[:3].ravel(), counted)
+        assert choice.measure(np.arange(8) < 3).coverage[0] == pytest.approx(expected, abs=0.003)

@@ -48,7 +48,9 @@ class ChainSearch(SwapSearch):
         graph, gains = _Graph(self._network, x, chosen, self.places), row_gains(sights, depths)
         costs = np.zeros((len(chosen), count)) if costs is None else costs
         at, total, best = sensors[:, PLACE].copy(), 0.0, (-np.inf, 0.0)
-        for sweep, temperature in enumerate(self._cooling(_TEMPERATURES, sweeps // _SWEEPS_PER_SWEEP)):
+        for sweep, temperature in enumerate(
+            self._cooling(_TEMPERATURES, sweeps // _SWEEPS_PER_SWEEP)
+        ):
             for i, (node, base) in enumerate(zip(chosen, sensors[:, BASE], strict=True)):
                 if sweep:
                     stamp(sights, depths, gains, base + at[i], -1)

@@ -30,7 +30,7 @@ _PER_SLIDING_STEP = 100
 _IN_SHADOW = 4  # times the work: walls and headings make many local optima
 _PER_DEMAND, _PER_DEMAND_PART, _MOST_DEMAND_PARTS = 250, 0.1, 10_000  # More points are merged.
 _ON_DEMAND = 2.8  # times the work, of which the table of poses takes much
-_PER_VIEWSHED, _PER_CELL = 200, 0.06
+_PER_VIEWSHED, _PER_CELL, _PER_LINE, _MOVES_IN_A_BATCH = 200, 0.06, 0.3, 8
 _BY_CHANCE, _DESCENDING = 2, 2  # times the cost: a descent moves all sensors in one evaluation
 _WORK_PER_MAST, _MAST_POWER, _MASTS = 9400, 1.8, (20, 100)
 _FEWEST = 1200  # evaluations. The opening takes about this many, at any size.
@@ -55,7 +55,7 @@ def _cost_and_work(problem: DeploymentProblem) -> tuple[float, float]:
     """The microseconds of one evaluation, and those of a default run."""
     scenario = problem.scenario
     n = scenario.n_sensors
-    if problem.needs_coverage and scenario.field.terrain is not None and scenario.demand is None:
+    if problem.needs_coverage and scenario.field.terrain is not None:
         return _on_terrain(problem)
     overhead = _OVERHEAD if problem.n_obj < 3 else _OVERHEAD_FROM_THREE_OBJECTIVES
     cost = overhead + _PER_MOBILE * len(scenario.mobile)
@@ -114,10 +114,13 @@ def most_poses(problem: DeploymentProblem) -> int:
 
 def _on_terrain(problem: DeploymentProblem) -> tuple[float, float]:
     """Most evaluations move one sensor, and so cost one viewshed."""
-    scenario, cells = problem.scenario, problem.metrics.coverage
-    assert isinstance(cells, CellCoverage)
+    scenario, metric = problem.scenario, problem.metrics.coverage
     footprint = min(scenario.sensing.footprint_areas(scenario.radii).mean(), scenario.field.area)
-    cost = _PER_VIEWSHED + _PER_CELL * footprint / cells.spacing**2
+    if isinstance(metric, CellCoverage):
+        cost = _PER_VIEWSHED + _PER_CELL * footprint / metric.spacing**2
+    else:  # A demand's lines of sight are followed anew, for all sensors, in each batch of moves.
+        lines = len(metric.weights) * footprint / scenario.field.area  # type: ignore[attr-defined]
+        cost = _PER_VIEWSHED + _PER_LINE * lines * (1 + scenario.n_sensors / _MOVES_IN_A_BATCH)
     if not scenario.sensing.is_binary:
         cost *= _BY_CHANCE
     if any(term.builds_tree for term in problem.terms) or problem.limits:

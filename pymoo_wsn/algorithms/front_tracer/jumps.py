@@ -45,10 +45,12 @@ def all_anew(descent: Descent, poses: PoseSearch, goal: Scalarisation, x: Floats
 
 
 def can_draw_in(descent: Descent) -> bool:
-    """Whether routes to a sink are an objective on ground so rough that no descent shortens them."""
+    """Whether routes to a sink are an objective, on ground too rough for a descent."""
     problem = descent.problem
     is_routed = any(term.builds_tree for term in problem.terms)
-    return bool(descent.landscape.is_flat and descent.poses and is_routed and problem.scenario.n_free)
+    return bool(
+        descent.landscape.is_flat and descent.poses and is_routed and problem.scenario.n_free
+    )
 
 
 def drawn_in(descent: Descent, goal: Scalarisation, x: Floats, pull: float) -> Floats:

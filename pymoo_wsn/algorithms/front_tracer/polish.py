@@ -33,7 +33,11 @@ def polish(descent: Descent, x: Floats, weights: Floats, jumps: bool) -> None:
             if descent.landscape.is_flat:
                 steps *= rng.choice(_ALONG_CRESTS, _CANDIDATES)
             places = problem.encoding.points(x)[sensor] + steps
-            if descent.landscape.is_flat and descent.poses and (problem.n_obj > 1 or problem.limits):
+            if (
+                descent.landscape.is_flat
+                and descent.poses
+                and (problem.n_obj > 1 or problem.limits)
+            ):
                 places[-_FROM_THE_TABLE:] = descent.poses.nearby(places[-1], _FROM_THE_TABLE, rng)
             if jumps:
                 places[0] = problem.random_points(1, rng)[0]

@@ -17,6 +17,8 @@ def climbed(descent: Descent, front: Archive) -> bool:
     poses, rng, F = descent.poses, descent.rng, front.values
     if not (poses and poses.targets.is_stepped) or descent.landscape.drivers:
         return False
+    if descent.landscape.is_flat:  # With no surrogate, every jump is scored as it is.
+        return False
     if rng.random() >= _CHANCE or (F.shape[1] > 1 and len(F) < _FEWEST_TO_STEER_BY):
         return False
     if F.shape[1] > 1:
