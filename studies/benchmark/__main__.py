@@ -7,6 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from studies.benchmark import (
+    hard_cases,
+    hunt,
     kernels,
     large_study,
     network,
@@ -39,6 +41,8 @@ TABLES = {
     "terrain": terrain.quality_table,
     "terrain-tile": terrain.tile_table,
     "race": race.table,
+    "hunt": hunt.table,
+    "hard-cases": hard_cases.table,
     "papers": waiting.paper_table,
     "start-up": waiting.start_up_table,
     "sites": selection.proof_table,
