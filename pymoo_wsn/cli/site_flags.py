@@ -48,10 +48,30 @@ class SiteFlags:
         list[str] | None,
         _field("FILE[#NAME]", "Lines and solid polygons that block sight. Repeatable."),
     ] = None
+    terrain: Annotated[
+        str | None, _field("FILE", "Ground heights that block sight: GeoTIFF, ESRI ASCII or .hgt.")
+    ] = None
+    demand: Annotated[
+        str | None,
+        _field("FILE[:COLUMN]", "Points, lines, polygons or a raster to cover, and their weights."),
+    ] = None
+    target_height: Annotated[
+        float | None, _field("METRES", "Above the terrain, of what is to be seen; 0 by default.")
+    ] = None
     radius: Annotated[float | None, _sensors("METRES", "The sensing radius.")] = None
     add: Annotated[
         str | None,
         _sensors("N|auto", "New sensors to place; auto finds the fewest for --min-coverage."),
+    ] = None
+    sites: Annotated[
+        str | None,
+        _sensors("FILE[:COLUMN]", "Points to choose among and their costs, or shapes to stand on."),
+    ] = None
+    min_spacing: Annotated[
+        float | None, _sensors("METRES", "The least distance between two sensors.")
+    ] = None
+    sensor_height: Annotated[
+        float | None, _sensors("METRES", "Above the terrain; 2 by default.")
     ] = None
     failed: Annotated[
         list[str] | None, _sensors("ID,ID", "Nodes that have died, to be left out.")
@@ -67,7 +87,14 @@ class SiteFlags:
     # One flag for each of its entries; the registry of sensing models says which there are.
     model_parameters: Mapping[str, str | None] | None = None
     sink: Annotated[
-        str | None, _radio("X,Y", "The base station, in the input's coordinates, or centre.")
+        list[str] | None,
+        _radio("X,Y|FILE", "A base station in the input's coordinates, or centre. Repeatable."),
+    ] = None
+    sink_height: Annotated[
+        float | None, _radio("METRES", "Above the terrain; by default as the highest sensor.")
+    ] = None
+    initial_energy: Annotated[
+        float | None, _radio("JOULES", "What a battery holds; 0.5 by default.")
     ] = None
     radio_range: Annotated[float | None, _radio("METRES", "The longest hop.")] = None
     wall_loss: Annotated[
@@ -82,6 +109,9 @@ class SiteFlags:
     sheet: Annotated[str | None, _reading("NAME", "A sheet, layer or KML folder.")] = None
     encoding: Annotated[str | None, _reading("NAME", "The text encoding, such as cp1252.")] = None
     decimal: Annotated[str | None, _reading("MARK", "The decimal mark: point or comma.")] = None
+    height_unit: Annotated[
+        str | None, _reading("UNIT", "Of the terrain's heights: m, ft or us-ft.")
+    ] = None
     where: Annotated[
         list[str] | None, _reading("COLUMN=VALUE", "Keep only these nodes. Repeatable.")
     ] = None
@@ -89,7 +119,7 @@ class SiteFlags:
         bool, _reading(None, "Leave out rows that have no position.", "--skip-incomplete")
     ] = False
     inside_only: Annotated[
-        bool, _reading(None, "Leave out nodes that are outside the field.", "--inside-only")
+        bool, _reading(None, "Leave out what is outside the field.", "--inside-only")
     ] = False
 
     @property
@@ -109,6 +139,8 @@ class SiteFlags:
         for name, text in (settings.pop("model_parameters") or {}).items():
             settings[name] = None if text is None else _number_or_text(text)
         settings["failed"] = ",".join(self.failed) if self.failed else None
+        # Each in a list of its own, so that two lone numbers do not make a point.
+        settings["sink"] = [[one] for one in self.sink] if self.sink else None
         if self.auto:
             settings["add"] = MAX_DEGREE  # Enough for any k, until the count is known.
         elif self.add is not None:

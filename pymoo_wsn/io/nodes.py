@@ -21,8 +21,8 @@ from pymoo_wsn.io.geo.layers import (
 )
 from pymoo_wsn.io.geo.projection import Projection
 from pymoo_wsn.io.reading import Reading, counted, listed, split_selector, switch
-from pymoo_wsn.io.tabular import values
-from pymoo_wsn.io.tabular.columns import chosen_columns
+from pymoo_wsn.io.tabular import amounts, values
+from pymoo_wsn.io.tabular.columns import ROLES, Chosen, chosen_columns
 from pymoo_wsn.io.tabular.headings import read_headings
 from pymoo_wsn.io.tabular.positions import read_positions
 from pymoo_wsn.io.tabular.roles import (
@@ -139,14 +139,14 @@ def read_nodes(
     )
 
 
-def node_layer(source: Any, reading: Reading) -> NodeLayer:
+def node_layer(source: Any, reading: Reading, noun: str = "node") -> NodeLayer:
     """The nodes of `source`, still in its own coordinates. See `read_nodes`."""
     content: Table | list[Feature]
     notes: list[str] = []
     if hasattr(source, "columns"):
         content = frame_table(source)
     elif isinstance(source, str | os.PathLike):
-        source, reading = _selected(os.fspath(source), reading)
+        source, reading = selected(os.fspath(source), reading)
         content = read_file(Path(source), reading, notes)
     else:
         raise ValueError(f"The nodes are a {type(source).__name__}; give a file or a DataFrame.")
@@ -154,34 +154,46 @@ def node_layer(source: Any, reading: Reading) -> NodeLayer:
         records = [feature.properties for feature in content]
         content = record_table(str(source), records, range(1, len(records) + 1))
     if isinstance(content, Table):
-        table, chosen = content, chosen_columns(content, reading.columns)
-        keep_matching(table, reading.where)
-        last = table.rows[-1]
-        is_summary = bool(last) and str(last[0]).lower().rstrip(":") in _SUMMARIES
-        if is_summary and (is_data(last) or not reading.skip_incomplete):
-            raise table.fault(-1, 0, "looks like a summary, not a node", "rename it")
-        layer, pair = read_positions(table, chosen, reading)
-        used = set(pair[:2])
+        table, (layer, chosen, used) = content, row_layer(content, reading)
     else:
         table, layer = _points(str(source), content, reading)
         chosen, used = chosen_columns(table, reading.columns), set()
-        if set(chosen) - {"id", "radius", "mobile", "heading"}:
+        if set(chosen) & set(ROLES[:4]):
             raise ValueError(f"{source} has positions of its own; leave them out of --columns.")
-    roles = role_columns(table, chosen, used, reading.headings)
+    roles = role_columns(table, chosen, used, reading)
     read = ", ".join(f"{role} from {table.label(c)}" for role, c in roles.items() if c is not None)
-    layer.origin = f"{counted(len(table.rows), 'node')} at {layer.origin}"
-    layer.notes.insert(0, f"Took {read}." if read else "The nodes are numbered in their order.")
+    layer.origin = f"{counted(len(table.rows), noun)} at {layer.origin}"
+    layer.notes.insert(0, f"Took {read}." if read else f"The {noun}s are numbered in their order.")
     layer.notes += notes
     return NodeLayer(
         **vars(layer),
         ids=read_ids(table, roles["id"]),
-        radius=read_radii(table, roles["radius"], reading.decimal),
-        mobile=read_mobility(table, roles["mobile"]),
-        heading=read_headings(table, roles["heading"]),
+        radius=read_radii(table, roles.get("radius"), reading.decimal),
+        mobile=read_mobility(table, roles.get("mobile")),
+        heading=read_headings(table, roles.get("heading")),
+        amounts={
+            role: amounts.read_amounts(table, column, role, reading.decimal)
+            for role, column in roles.items()
+            if role in amounts.ROLES and column is not None
+        },
+        may_be_elevations=amounts.may_be_elevations(table, roles, chosen),
+        noun=noun,
     )
 
 
-def _selected(source: str, reading: Reading) -> tuple[str, Reading]:
+def row_layer(table: Table, reading: Reading) -> tuple[Layer, Chosen, set[int]]:
+    """The position of each row that is kept, the user's choice of columns, and those it took."""
+    chosen = chosen_columns(table, reading.columns)
+    keep_matching(table, reading.where)
+    last = table.rows[-1]
+    is_summary = bool(last) and str(last[0]).lower().rstrip(":") in _SUMMARIES
+    if is_summary and (is_data(last) or not reading.skip_incomplete):
+        raise table.fault(-1, 0, "looks like a summary, not a node", "rename it")
+    layer, pair = read_positions(table, chosen, reading)
+    return layer, chosen, set(pair[:2])
+
+
+def selected(source: str, reading: Reading) -> tuple[str, Reading]:
     """FILE#NAME stands for --sheet NAME, and FILE#COLUMN=VALUE for one more --where."""
     name, selectors = split_selector(source)
     for selector in selectors:
@@ -230,5 +242,5 @@ def _points(name: str, features: list[Feature], reading: Reading) -> tuple[Table
         layer.notes.append(f"Passed over, as --sheet chose {sheet!r}: {shown}.")
     layer.notes += passed_over(others, "points")
     heights = shapely.get_coordinates([one.geometry for one in kept], include_z=True)[:, 2]
-    layer.notes += ignored_heights("its points", heights)
+    layer.notes += ignored_heights("its points", heights, reading.on_terrain)
     return table, layer

@@ -66,7 +66,7 @@ def area_layer(
         if isinstance(content, Table):
             layer, kept = _row_points(content, wanted, reading)
         else:
-            layer, kept = _feature_shapes(name, content, wanted, keep_lines, keep_points)
+            layer, kept = feature_shapes(name, content, wanted, keep_lines, keep_points)
         layer.notes += _unused_attributes(kept, [*_TITLES, *used, *attributes_of(wanted)])
     layer.notes += notes
     shapes = [shapely.force_2d(one.geometry) for one in kept.values()]
@@ -83,13 +83,16 @@ def area_layer(
     )
 
 
-def _feature_shapes(
+def feature_shapes(
     name: str, features: list[Feature], wanted: list[Any], keep_lines: bool, keep_points: bool
 ) -> tuple[Layer, Labelled]:
+    """The coordinates of the chosen features, and those features by their labels."""
     shapes, closable, others = _sorted_by_use(features, keep_lines, keep_points)
     noun = "shape" if keep_lines or keep_points else "polygon"
     if keep_lines and not keep_points and not shapes:
         raise ValueError(f"{name} holds no line and no polygon; give a file that does.")
+    if keep_points and not shapes:
+        raise ValueError(f"{name} holds no point, line or polygon; give a file that does.")
     if not shapes and not closable:
         raise ValueError(f"{name} holds no polygon; draw the outline as one, or list its corners.")
     found = labelled(shapes + closable)

@@ -11,7 +11,7 @@ MOST_COLUMNS = 60
 
 @dataclass(frozen=True)
 class Reading:
-    """The keywords of `read_nodes` that bear on one file, and whether headings are wanted."""
+    """The keywords of `read_nodes` that bear on one file, and the columns that are wanted."""
 
     columns: Any = None
     crs: Any = None
@@ -20,7 +20,8 @@ class Reading:
     decimal: str | None = None
     where: Any = None
     skip_incomplete: bool = False
-    headings: bool = False
+    roles: tuple[str, ...] = ("radius", "mobile")
+    on_terrain: bool = False
 
 
 def split_selector(source: str) -> tuple[str, list[str]]:

@@ -52,7 +52,7 @@ def test_repeated_features_add_up_and_union_joins_overlaps(run):
 @pytest.mark.parametrize(
     ("earlier", "later"),
     [
-        ("--sink 0,10", "--sink 20,10"),
+        ("--k 2", "--k 1"),
         ("--k 2", "--k=1"),
         ("--sensing square", "--sensing disc"),
         ("--columns id=x", "--columns id=none"),

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_wsn.io.geo.layers import AreaLayer, Layer, NodeLayer
+from pymoo_wsn.io.geo.layers import AreaLayer, Layer
 from pymoo_wsn.io.geo.projection import (
     LONLAT,
     PLAIN,
@@ -20,12 +20,13 @@ from pymoo_wsn.model.checks import Floats
 
 
 def settle(
-    nodes: Sequence[NodeLayer],
+    nodes: Sequence[Layer],
     areas: Sequence[AreaLayer],
     crs: Any = None,
     radius: float = 0.0,
     onto: Projection | None = None,
     whole_degrees: bool = False,
+    others: Sequence[Layer] = (),
 ) -> Projection | None:
     """Give every layer a coordinate system, and return the projection that they share.
 
@@ -33,9 +34,10 @@ def settle(
         crs: What the user named, for the layers that do not state their own.
         radius: The sensing radius: one wider than the whole network hints at degrees.
         onto: A projection to use rather than make.
+        others: Layers, such as a raster of a whole region, that decide only if they are alone.
     """
     given = None if crs is None else known_crs(crs)
-    layers: list[Layer] = [*areas, *nodes]
+    layers: list[Layer] = [*areas, *nodes, *others]
     for layer in layers:
         if layer.presumed:
             _question_default(layer, given)
@@ -48,7 +50,7 @@ def settle(
             unit = "degrees" if layer.crs == LONLAT else crs_name(str(layer.crs))
             layer.notes.insert(0, f"{layer.name}: {layer.origin}, in {unit}.")
     plain = [layer for layer in layers if layer.crs == PLAIN]
-    mapped = [layer for layer in (*nodes, *areas) if layer.crs != PLAIN]
+    mapped = [layer for layer in (*nodes, *areas, *others) if layer.crs != PLAIN]
     if plain and (mapped or onto or given not in (None, PLAIN)):
         raise ValueError(
             f"There is no telling where on the map {plain[0].name} is: it is in plain metres, but "
@@ -57,7 +59,7 @@ def settle(
         )
     if onto or not mapped:
         return onto
-    main, anchor = mapped[0], (areas or nodes)[0]
+    main, anchor = mapped[0], layers[0]
     try:
         xy = convert(anchor.xy, str(anchor.crs), str(main.crs))
         return Projection.around(xy, str(main.crs), whole_degrees)
@@ -219,7 +221,7 @@ def _unit_question(layer: Layer) -> ValueError:
 def _order(layer: Layer) -> str:
     if "[1] and " in layer.origin:
         return 'head the column "lat lon" or "lon lat"'
-    if isinstance(layer, NodeLayer):
+    if not isinstance(layer, AreaLayer):
         return "name the columns with --columns, such as lat=2,lon=3"
     return "add a header such as lat,lon"
 

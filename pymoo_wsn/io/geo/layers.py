@@ -49,13 +49,21 @@ class Layer:
 class NodeLayer(Layer):
     """Nodes. `ids` is None without an id column, and so are `mobile` and `heading` without theirs.
 
-    A missing radius or heading is NaN.
+    A missing radius, heading or amount is NaN.
+
+    Args:
+        amounts: (n,) numbers for each further role that has a column, such as "height".
+        may_be_elevations: Whether nothing says that the heights are above the ground.
+        noun: What one of them is called in messages.
     """
 
     ids: tuple[str, ...] | None
     radius: Floats
     mobile: Any
     heading: Floats | None = None
+    amounts: dict[str, Floats] = field(default_factory=dict)
+    may_be_elevations: bool = False
+    noun: str = "node"
 
     def id_of(self, row: int) -> str:
         """A node's id, else its number."""
@@ -67,6 +75,7 @@ class NodeLayer(Layer):
         self.ids = self.ids and tuple(self.ids[row] for row in rows)
         self.mobile = None if self.mobile is None else self.mobile[rows]
         self.heading = None if self.heading is None else self.heading[rows]
+        self.amounts = {role: numbers[rows] for role, numbers in self.amounts.items()}
 
 
 @dataclass(kw_only=True)

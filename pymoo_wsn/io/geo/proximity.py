@@ -60,7 +60,7 @@ def check_near(
     )
     if gaps.min() > size or np.median(gaps) > FAR * size:
         raise ValueError(
-            f"The nodes of {layer.name} lie nowhere near the field: most are "
+            f"The {layer.noun}s of {layer.name} lie nowhere near the field: most are "
             f"{_distance(np.median(gaps))} from it.{choice} {_cause(layer, field, projection)}"
         )
     if gaps[worst] > FAR * size:
@@ -69,8 +69,8 @@ def check_near(
     if not outside:
         return []
     return [
-        f"Outside the field or in an obstacle: {outside} of {len(gaps)} nodes, the farthest "
-        f"({layer.id_of(worst)}) by {_distance(gaps[worst])}."
+        f"Outside the field or in an obstacle: {outside} of {len(gaps)} {layer.noun}s, the "
+        f"farthest ({layer.id_of(worst)}) by {_distance(gaps[worst])}."
         + " --inside-only leaves them out." * can_choose
         + (f" {_cause(layer, field, projection)}" if outside > 0.9 * len(gaps) else "")
     ]
@@ -102,7 +102,7 @@ def place_sink(
         shapely.distance(field.polygon, shapely.Point(*projection.from_input(one)))
         for one in readings
     ]
-    if min(gaps, default=np.inf) > max(FAR * _diagonal(field.bounds), 20_000):
+    if min(gaps, default=np.inf) > _farthest_sink(field):
         middle = projection.to_input(shapely.centroid(field.polygon).coords[0])
         raise ValueError(
             f"The sink at {x:.10g},{y:.10g} is nowhere near the field; give --sink in the "
@@ -115,6 +115,17 @@ def place_sink(
         notes.append(f"The sink is at longitude {best[0]:.10g}, latitude {best[1]:.10g}.")
     east, north = projection.from_input(best)
     return float(east), float(north)
+
+
+def check_sinks(layer: NodeLayer, field: Field, projection: Projection | None) -> None:
+    """Refuse a sink of a file that is nowhere near the field."""
+    gaps = gaps_to(field, in_metres(layer, projection))
+    if gaps.max() > _farthest_sink(field):
+        raise _stray(layer, int(gaps.argmax()), f"{_distance(gaps.max())} from the field")
+
+
+def _farthest_sink(field: Field) -> float:
+    return max(FAR * _diagonal(field.bounds), 20_000)
 
 
 def _cause(layer: NodeLayer, field: Field, projection: Projection | None) -> str:
@@ -141,9 +152,9 @@ def _cause(layer: NodeLayer, field: Field, projection: Projection | None) -> str
 
 def _stray(layer: NodeLayer, row: int, where: str) -> ValueError:
     return ValueError(
-        f"Node {layer.id_of(row)!r} of {layer.name}, at {sample(layer, row)}, is {where}; look "
-        "for a lost sign or decimal mark, swapped coordinates or a missing GPS fix, and mend or "
-        "remove that row."
+        f"{layer.noun.capitalize()} {layer.id_of(row)!r} of {layer.name}, at "
+        f"{sample(layer, row)}, is {where}; look for a lost sign or decimal mark, swapped "
+        "coordinates or a missing GPS fix, and mend or remove that row."
     )
 
 

@@ -48,18 +48,40 @@ MEANINGS = {
     "decimal": 'The decimal mark, "point" or "comma".',
     "where": 'The rows of a node file to keep, as "COLUMN=VALUE", a list of those, or a dict.',
     "skip_incomplete": "Whether rows with no position are left out, rather than refused.",
-    "inside_only": "Whether nodes outside the field or in an obstacle are left out.",
+    "inside_only": "Whether nodes, sites and demand outside the field are left out.",
     "radio_range": "The longest hop, in metres.",
-    "sink": 'The base station: (x, y) in the coordinates of the input, or "centre".',
+    "sink": (
+        'The base station: (x, y) in the coordinates of the input, "centre" or a node file; or a '
+        "list of these."
+    ),
+    "initial_energy": "The joules in a battery whose file gives none: a number, or one per sensor.",
+    "packet_bits": "The size of the packet that each sensor sends in a round.",
+    "min_spacing": "The least distance from a free sensor to any other, in metres.",
+    "terrain": "A raster file of heights, a `Terrain`, or {'cell': , 'relief': } to generate one.",
+    "sensor_height": "Metres above the terrain: one number, or one per sensor; 2 by default.",
+    "target_height": "Metres above the terrain of what is to be seen; 0 by default.",
+    "sink_height": "Metres above the terrain; by default as high as the highest sensor.",
+    "height_unit": 'The unit of the heights in the raster file: "m", "ft" or "us-ft".',
+    "demand_weights": "The column that holds the weights of the demand, or one number per item.",
+    "sites": (
+        f"Where sensors may stand. Points are chosen among: {_POSITIONS}. Lines and polygons, from "
+        "a file or Shapely, are the `allowed` places of a `Scenario`."
+    ),
+    "site_cost": "The column that holds the sites' costs, one number, or one per site.",
+    "site_radius": "The radius at a site whose file gives none: one number, or one per site.",
+    "max_cost": "The most that the chosen sites may cost.",
     **dict.fromkeys(("electronics", "amplifier", "exponent"), "The cost of a hop, as in `Radio`."),
     "wall_loss": "The decibels that a hop loses in each wall. By default a wall stops it.",
     "objectives": "The objectives, as in `DeploymentProblem`.",
     "movement": 'How moves add up: "rms", "mean", "total" or "max".',
     "min_coverage": "The least coverage, from 0 to 1.",
-    "connected": "Whether every sensor must stay linked within the radio range.",
+    "connected": "Whether every sensor must stay linked; 2 if also after any one has failed.",
     "grid": "The spacing of a raster on which to count coverage, in metres.",
     "events": "The positions of events, in the forms of `stationary`.",
-    "demand": "How many sensors an event needs: one number, or one per event.",
+    "demand": (
+        'What is to be covered: a file or "FILE:COLUMN", a DataFrame, (n, 2) points or Shapely '
+        "geometries. With events, how many sensors an event needs: one number, or one per event."
+    ),
     "battery": "The joules for moving: one number, one per mobile sensor, or {'low': , 'high': }.",
     "move_cost": "The joules that one metre of movement costs.",
 }

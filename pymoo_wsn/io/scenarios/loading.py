@@ -10,23 +10,21 @@ from typing import Any
 import numpy as np
 
 from pymoo_wsn.io.reading import split_selector
-from pymoo_wsn.io.scenarios import cases, catalog, poses
+from pymoo_wsn.io.scenarios import cases, catalog, ground, per_sensor, poses
+from pymoo_wsn.io.scenarios.demand import demand_of, unreachable
 from pymoo_wsn.io.scenarios.keywords import UNCHANGED, with_settings
 from pymoo_wsn.io.scenarios.layout import Layout, Sensors
+from pymoo_wsn.io.scenarios.options import degree_of, options_of, radio_of
 from pymoo_wsn.io.scenarios.scenario_file import (
-    EVENT_OPTIONS,
-    PROBLEM_OPTIONS,
-    RADIO_COSTS,
-    RELIABILITIES,
     overridden,
     read_scenario_file,
 )
 from pymoo_wsn.io.scenarios.sensing_keys import sensing_model
-from pymoo_wsn.io.scenarios.site import Site, unused_ids
+from pymoo_wsn.io.scenarios.site import Candidates, Site, unused_ids
+from pymoo_wsn.io.scenarios.sources import is_demand
+from pymoo_wsn.io.scenarios.standing import standing_of
 from pymoo_wsn.io.text import recording
 from pymoo_wsn.model import checks
-from pymoo_wsn.model.radio import Radio
-from pymoo_wsn.model.reliability import coverage_degree
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.model.sensing import SensingModel
 
@@ -77,7 +75,8 @@ def get_problem(name: str | os.PathLike[str], seed: int | None = None, **overrid
         {settings}
 
     Returns:
-        A `DeploymentProblem`, or an `EventCoverageProblem` if the scenario has events.
+        A `DeploymentProblem`; with candidate sites a `SiteSelectionProblem`, and with events an
+        `EventCoverageProblem`.
 
     Raises:
         ValueError: If the name or a keyword is unknown, or a file or a value is faulty.
@@ -87,51 +86,90 @@ def get_problem(name: str | os.PathLike[str], seed: int | None = None, **overrid
         100
     """
     overrides = {key: value for key, value in overrides.items() if value is not UNCHANGED}
-    return site_of(name, overrides if seed is None else {**overrides, "seed": seed}).problem()
+    overrides |= {} if seed is None else {"seed": seed}
+    return site_of(name, overrides, note_reach=False).problem()
 
 
-def site_of(source: Any, overrides: Settings) -> Site:
-    """As `load_site`, but an override of None takes that setting away."""
+def site_of(source: Any, overrides: Settings, note_reach: bool = True) -> Site:
+    """As `load_site`, but an override of None takes that setting away.
+
+    Without `note_reach`, no time is spent on finding the demand that is out of reach.
+    """
     source, parameters = cases.split_source(source)
     with recording() as opened:
         stated = _settings_of(source)
         case, overrides = cases.chosen_case(stated.pop("cases", None), parameters, overrides)
-        site = _site(cases.with_kinds_spread(overridden(overridden(stated, case), overrides)))
+        settings = cases.with_kinds_spread(overridden(overridden(stated, case), overrides))
+        site = _site(settings, note_reach)
     # What was unpacked from an archive is gone by now.
     return dataclasses.replace(site, inputs=tuple(path for path in opened if path.exists()))
 
 
-def _site(settings: Settings) -> Site:
+def _site(settings: Settings, note_reach: bool) -> Site:
     seed = checks.whole("seed", settings.get("seed", 0))
     new = checks.whole("The number of new sensors", settings.get("new", 0), 0, checks.MAX_SENSORS)
+    _check_events(settings)
     layout = Layout(settings)
-    rng = np.random.default_rng(seed)
-    sensors = layout.sensors(rng, default_mobile=new == 0)
-    sensors = dataclasses.replace(sensors, radius=_radii(settings, sensors, new, layout.notes))
-    ids = sensors.ids + unused_ids("new", new, sensors.ids)
-    working = _working(settings.get("failed", ()), sensors.ids, new, layout.notes)
+    notes, selects = layout.notes, layout.sources.selects
+    sensors = layout.sensors(np.random.default_rng(seed), default_mobile=not (new or selects))
+    if not (sensors.ids or new or selects):
+        raise ValueError("There are no sensors; give a node file, or new sensors with --add N.")
+    radii = per_sensor.radii_of(settings, sensors, new, notes)
+    working = _working(settings.get("failed", ()), sensors.ids, new, notes)
     placed = working[: len(sensors.ids)]
+    ids = sensors.ids + unused_ids("new", new, sensors.ids)
     sensors = dataclasses.replace(sensors, xy=poses.clear_of_walls(layout, sensors, placed))
+    # Streams of their own, so that more sensors do not move the sites and the events.
+    standing = standing_of(settings, layout, ids, np.random.default_rng([seed, 3]))
+    wanted, sinks = demand_of(settings, layout), layout.sinks()
     if (headings := poses.headings_of(settings, layout, sensors, new)) is not None:
-        settings = {**settings, "heading": None if np.isnan(headings).all() else headings[working]}
-    _check_reach(layout, sensors, placed, settings.get("max_move"))
+        is_free = np.isnan(headings[working]).all()
+        settings = {**settings, "heading": None if is_free else headings[working]}
+    if standing.allowed is None:
+        _check_reach(layout, sensors, placed, settings.get("max_move"))
+    if "terrain" in settings:
+        masts = per_sensor.masts_of(settings, sensors, working, standing.masts, notes)
+        settings = {**settings, "sensor_height": masts}
+    beside = [sensors.xy[placed], sinks, standing.allowed, wanted.demand and wanted.demand.geometry]
+    field = ground.with_terrain(settings, layout, [*beside, standing.sites])
+    ground.check_masts(field, layout, sensors, standing)
     scenario = Scenario(
-        layout.field,
-        _sensing(settings, sensors.radius[working]),
+        field,
+        _sensing(settings, radii[working], standing.candidates),
         stationary=sensors.xy[placed & ~sensors.mobile],
         mobile=sensors.xy[placed & sensors.mobile],
         new=new,
-        k=_degree(settings),
-        radio=_radio(settings, layout),
+        k=degree_of(settings),
+        radio=radio_of(settings, field, sinks, sensors, working, notes),
         max_move=settings.get("max_move"),
         travel=settings.get("travel"),
+        demand=wanted.demand,
+        allowed=standing.allowed,
+        min_spacing=settings.get("min_spacing"),
     )
-    scenario.require_sensors()
-    # Streams of their own, so that more sensors do not move the events.
-    events = layout.events(np.random.default_rng([seed, 1]))
-    options = _options(settings, len(scenario.mobile), np.random.default_rng([seed, 2]))
-    kept = tuple(name for name, works in zip(ids, working, strict=True) if works)
-    return Site(scenario, kept, layout.projection, tuple(layout.notes), options, events)
+    if not selects:
+        scenario.require_sensors()
+    site = Site(
+        scenario,
+        tuple(name for name, works in zip(ids, working, strict=True) if works) + standing.ids,
+        layout.projection,
+        options=options_of(settings, len(scenario.mobile), np.random.default_rng([seed, 2])),
+        events=layout.events(np.random.default_rng([seed, 1])),
+        demand_names=wanted.names,
+        candidates=standing.candidates,
+    )
+    notes += unreachable(site, wanted.label) if note_reach else []
+    return dataclasses.replace(site, notes=tuple(notes))
+
+
+def _check_events(settings: Settings) -> None:
+    if "events" not in settings:
+        return
+    given = [name for name in ("sites", "min_spacing", "terrain") if name in settings]
+    for name in given + ["demand"] * is_demand(settings.get("demand")):
+        raise ValueError(
+            f"A scenario with events takes no --{name.replace('_', '-')}; leave one of them out."
+        )
 
 
 def _settings_of(source: Any) -> dict[str, Any]:
@@ -157,37 +195,6 @@ def _settings_of(source: Any) -> dict[str, Any]:
             "`pymoo-wsn list` shows the catalog."
         )
     return {"nodes": source}
-
-
-def _radii(settings: Settings, sensors: Sensors, new: int, notes: list[str]) -> checks.Floats:
-    """One radius a sensor, new ones included: a node file's own, else the setting."""
-    radii = np.append(sensors.radius, np.full(new, np.nan))
-    own = ~np.isnan(radii)
-    if len(radii) == 0:
-        raise ValueError("There are no sensors; give a node file, or new sensors with --add N.")
-    if "radius" in settings:
-        given = SensingModel(settings["radius"]).radius
-        if np.ndim(given) and np.size(given) != len(radii):
-            raise ValueError(
-                f"radius has {np.size(given)} values for {len(radii)} sensors; give one number, "
-                "or one a sensor in the order stationary, mobile, new."
-            )
-        if own.any():
-            notes.append(
-                f"{own.sum()} sensors keep the radius that their file gives; --radius applies only "
-                "to any others."
-            )
-        return np.where(own, radii, given)
-    if not own.any():
-        raise ValueError("No sensing radius is given; give --radius in metres.")
-    if not own[: len(sensors.ids)].all():
-        raise ValueError(
-            f"Node {sensors.ids[np.argmin(own)]!r} has no radius; fill it in, or give --radius "
-            "for all that have none."
-        )
-    if new and np.ptp(radii[own]) > 0:
-        raise ValueError("The nodes' radii differ; give that of the new sensors with --radius.")
-    return np.where(own, radii, radii[0])
 
 
 def _working(failed: Any, ids: tuple[str, ...], new: int, notes: list[str]) -> Any:
@@ -222,51 +229,9 @@ def _check_reach(layout: Layout, sensors: Sensors, working: Any, max_move: Any) 
         )
 
 
-def _sensing(settings: Settings, radii: checks.Floats) -> SensingModel:
+def _sensing(settings: Settings, radii: checks.Floats, sites: Candidates | None) -> SensingModel:
     if len(radii) == 0:
-        raise ValueError("Every sensor has failed; give new ones with --add N.")
+        if sites is None:
+            raise ValueError("Every sensor has failed; give new ones with --add N.")
+        return sensing_model(settings, float(sites.radius.max()))
     return sensing_model(settings, radii if np.ptp(radii) else float(radii[0]))
-
-
-def _degree(settings: Settings) -> int:
-    given = [settings[name] for name in RELIABILITIES if name in settings]
-    if not given:
-        return settings.get("k", 1)
-    if len(given) == 1 or "k" in settings:
-        raise ValueError("Give either k, or both sensor_reliability and required_reliability.")
-    return coverage_degree(*given)
-
-
-def _radio(settings: Settings, layout: Layout) -> Radio | None:
-    if "sink" not in settings and "radio_range" not in settings:
-        if "wall_loss" in settings:
-            raise ValueError("--wall-loss needs a radio; give --sink or --radio-range too.")
-        return None
-    if "wall_loss" in settings and layout.field.ground.is_open:
-        layout.notes.append("Not used, as there are no walls: --wall-loss.")
-    costs = {name: settings[name] for name in RADIO_COSTS if name in settings}
-    sink = layout.sink(settings["sink"]) if "sink" in settings else None
-    return Radio(sink, range=settings.get("radio_range"), **costs)
-
-
-def _options(settings: Settings, n_mobile: int, rng: np.random.Generator) -> dict[str, Any]:
-    has_events = "events" in settings
-    for name in PROBLEM_OPTIONS if has_events else EVENT_OPTIONS:
-        if name in settings:
-            raise ValueError(
-                f"{name} does not apply to a scenario {'with' if has_events else 'without'} "
-                "events; leave it out."
-            )
-    options = {name: settings[name] for name in PROBLEM_OPTIONS + EVENT_OPTIONS if name in settings}
-    if isinstance(options.get("objectives"), str):
-        options["objectives"] = [name.strip() for name in options["objectives"].split(",")]
-    if not isinstance(options.get("connected", False), bool):
-        raise ValueError(f"connected is {options['connected']!r}; give true or false.")
-    battery = options.get("battery")
-    if isinstance(battery, Mapping):
-        if set(battery) != {"low", "high"}:
-            raise ValueError(f"battery is {battery!r}; give joules, or {{low = ..., high = ...}}.")
-        low = checks.number("battery's low", battery["low"], 0)
-        high = checks.number("battery's high", battery["high"], low)
-        options["battery"] = rng.uniform(low, high, n_mobile).tolist()
-    return options

@@ -16,12 +16,19 @@ from pymoo_wsn.model.checks import Floats
 
 def clear_of_walls(layout: Layout, sensors: Sensors, working: NDArray[np.bool_]) -> Floats:
     """(n, 2) positions, with each sensor that is in or on a wall set just outside it."""
-    cleared = layout.field.ground.set_outside(sensors.xy)
-    shifts = np.hypot(*(cleared - sensors.xy).T) * working
+    return set_outside(layout, sensors.xy, sensors.ids, "sensor", working)
+
+
+def set_outside(
+    layout: Layout, xy: Floats, ids: tuple[str, ...], noun: str, noted: Any = True
+) -> Floats:
+    """The same for any points. A note names those that moved, if they are among the `noted`."""
+    cleared = layout.field.ground.set_outside(xy)
+    shifts = np.hypot(*(cleared - xy).T) * noted
     if moved := [row for row in np.argsort(-shifts, kind="stable") if shifts[row] > 0]:
-        distances = listed(f"{sensors.ids[row]} by {shifts[row]:.3g} m" for row in moved)
+        distances = listed(f"{ids[row]} by {shifts[row]:.3g} m" for row in moved)
         layout.notes.append(
-            f"Set {counted(len(moved), 'sensor')} that stood in or on a wall just outside the "
+            f"Set {counted(len(moved), noun)} that stood in or on a wall just outside the "
             f"nearest face: {distances}."
         )
     return cleared
@@ -40,10 +47,21 @@ def headings_of(
             layout.notes.append("The headings are not used, as the sensors have no --angle.")
         return None
     degrees = np.where(np.isnan(own), _stated(settings.get("heading"), len(own)), own)
+    middle = shapely.get_coordinates(shapely.centroid(layout.field.polygon))
+    return _on_the_map(layout, np.concatenate([sensors.xy, middle.repeat(new, axis=0)]), degrees)
+
+
+def site_headings(settings: Mapping[str, Any], layout: Layout, xy: Floats, own: Floats) -> Floats:
+    """The same for candidate sites, to which the setting applies only if it is one value."""
+    stated = settings.get("heading")
+    usual = np.nan if np.ndim(stated) else _stated(stated, 1)
+    return _on_the_map(layout, xy, np.where(np.isnan(own), usual, own))
+
+
+def _on_the_map(layout: Layout, xy: Floats, degrees: Floats) -> Floats:
     if layout.projection is None or np.isnan(degrees).all():
         return degrees
-    middle = shapely.get_coordinates(shapely.centroid(layout.field.polygon))
-    north = layout.projection.north(np.concatenate([sensors.xy, middle.repeat(new, axis=0)]))
+    north = layout.projection.north(xy)
     if (turn := np.abs(north).max()) >= 0.05:
         layout.notes.append(
             f"Headings are from true north, which is up to {turn:.2f} degrees off the map's own."

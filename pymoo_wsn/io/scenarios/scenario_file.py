@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from pymoo_wsn.io.fields import SIZE
-from pymoo_wsn.io.scenarios import sensing_keys
+from pymoo_wsn.io.scenarios import sensing_keys, sinks
 from pymoo_wsn.io.text import read_text
 
 VERSION = 1
 
 RELIABILITIES = ("sensor_reliability", "required_reliability")
 RADIO_COSTS = ("electronics", "amplifier", "exponent", "wall_loss")
-PROBLEM_OPTIONS = ("objectives", "movement", "min_coverage", "connected", "grid")
+LIFETIME = ("initial_energy", "packet_bits")
+PROBLEM_OPTIONS = ("objectives", "movement", "min_coverage", "connected", "grid", "max_cost")
 EVENT_OPTIONS = ("demand", "battery", "move_cost")
 TABLE_OPTIONS = ("columns", "sheet", "encoding", "decimal")
 ROW_OPTIONS = ("where", "skip_incomplete", "inside_only")
@@ -26,13 +27,19 @@ def _same(*names: str) -> dict[str, str]:
 
 # For each table of the file, its keys and the setting that each one gives.
 _TABLES = {
-    "": _same("description", "seed", "k", "max_move", "travel", "crs", *RELIABILITIES),
+    "": _same(
+        "description", "seed", "k", "max_move", "travel", "min_spacing", "crs", *RELIABILITIES
+    ),
     "field": {"polygon": "field", "file": "field"}
     | _same("size", "width", "height", "feature", "union", "obstacles", "preferred", "walls"),
     "sensing": {"model": "sensing"} | _same("radius"),
     "sensors": {"file": "nodes"}
     | _same("stationary", "mobile", "new", "failed", *TABLE_OPTIONS, *ROW_OPTIONS),
-    "radio": {"range": "radio_range"} | _same("sink", *RADIO_COSTS),
+    "radio": {"range": "radio_range"} | _same("sink", *RADIO_COSTS, *LIFETIME),
+    "terrain": {"file": "terrain", "generated": "terrain"}
+    | _same("sensor_height", "target_height", "sink_height", "height_unit"),
+    "demand": {"file": "demand", "places": "demand", "weights": "demand_weights"},
+    "sites": {"file": "sites", "places": "sites", "cost": "site_cost", "radius": "site_radius"},
     "problem": _same(*PROBLEM_OPTIONS),
     "events": {"positions": "events"} | _same(*EVENT_OPTIONS),
 }
@@ -45,6 +52,9 @@ _FILE_SETTINGS = (
     "stationary",
     "mobile",
     "events",
+    "terrain",
+    "demand",
+    "sites",
 )
 
 
@@ -79,10 +89,11 @@ def read_scenario_file(path: Path) -> dict[str, Any]:
 
 def anchored(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """`settings` with their file names taken as relative to `folder`."""
-    return {
+    found = {
         name: _beside(folder, value) if name in _FILE_SETTINGS else value
         for name, value in settings.items()
     }
+    return found | ({"sink": _sinks_beside(folder, found["sink"])} if "sink" in found else {})
 
 
 def overridden(settings: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -102,6 +113,13 @@ def overridden(settings: Mapping[str, Any], overrides: Mapping[str, Any]) -> dic
         displaced += ["field", "feature"]
     if given & {"field", "size"}:
         displaced += ["size", "width", "height", "feature"]
+    followers = {"demand": ["demand_weights"], "sites": ["site_cost", "site_radius"]}
+    followers["terrain"] = ["height_unit"]
+    displaced += [name for key in followers.keys() & overrides.keys() for name in followers[key]]
+    if "terrain" in overrides.keys() - given:
+        displaced += ["sensor_height", "target_height", "sink_height"]
+    if "sink" in overrides.keys() - given:
+        displaced += LIFETIME
     if "k" in given:
         displaced += RELIABILITIES
     if given & set(RELIABILITIES):
@@ -126,6 +144,8 @@ def _check_version(version: Any) -> None:
 
 def _flatten(document: dict[str, Any]) -> dict[str, Any]:
     settings: dict[str, Any] = {}
+    if {"demand", "events"} <= document.keys() and isinstance(document["demand"], dict):
+        raise ValueError("[events] take the place of [demand]; keep one of the two tables.")
     for name, content in document.items():
         if not name or name not in _TABLES:
             settings[_setting("", name)] = content
@@ -134,11 +154,14 @@ def _flatten(document: dict[str, Any]) -> dict[str, Any]:
             raise ValueError(
                 f"{name} must be a table; write [{name}] and under it its keys: "
                 f"{', '.join(_tables()[name])}."
+                + " The sensors that an event needs belong under [events]."
+                * (name == "demand")
             )
         for key, value in content.items():
             setting = _setting(name, key)
             if setting in settings:
-                raise ValueError("[field] has both polygon and file; keep one.")
+                rivals = [one for one, same in _tables()[name].items() if same == setting]
+                raise ValueError(f"[{name}] has both {' and '.join(rivals)}; keep one.")
             settings[setting] = value
     return settings
 
@@ -160,6 +183,12 @@ def _setting(table: str, key: str) -> str:
 def _nearest(name: str, known: Any) -> str:
     matches = difflib.get_close_matches(name.lower(), known, n=1)
     return f" Did you mean {matches[0]!r}?" if matches else ""
+
+
+def _sinks_beside(folder: Path, value: Any) -> Any:
+    if isinstance(value, list):
+        return [_sinks_beside(folder, entry) for entry in value]
+    return _beside(folder, value) if sinks.names_a_file(value, folder) else value
 
 
 def _beside(folder: Path, value: Any) -> Any:

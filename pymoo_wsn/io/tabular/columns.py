@@ -11,7 +11,10 @@ from pymoo_wsn.io.tabular.headers import Pair
 from pymoo_wsn.io.tabular.tables import COUPLE, LETTERED, POINT, Table
 from pymoo_wsn.model import checks
 
-ROLES = ("x", "y", "lon", "lat", "id", "radius", "mobile", "heading")
+ROLES = (
+    *("x", "y", "lon", "lat", "id", "radius", "mobile", "heading"),
+    *("height", "initial_energy", "weight", "cost"),
+)
 Chosen = dict[str, int | None]
 _MINUTES = values.vocabulary("m mm min mins minute minutes minuten minutos")
 _SECONDS = values.vocabulary("s ss sec secs second seconds sek sekunden segundos secondes")

@@ -57,6 +57,28 @@ def table_shapes(
     return layer, kept, doubt
 
 
+def shapes_by_part(
+    table: Table, layer: Layer, crs: Any
+) -> tuple[list[int], list[Any], set[int]] | None:
+    """For a table with a part or ring column: each shape's first row, the shapes, and such columns.
+
+    Corners that come back to the first make a polygon, and others a line.
+    """
+    marks = [c for c in range(table.width) if table.label(c).lower() in ("part", "ring")]
+    if not marks:
+        return None
+    xy, runs = layer.xy, _runs(table, layer.xy, marks, 2)
+    rings = [run for run in runs if len(run) > 3 and (xy[run[0]] == xy[run[-1]]).all()]
+    shapes = {run[0]: shapely.LineString(xy[run]) for run in runs}
+    for run in rings:
+        del shapes[run[0]]
+    if rings:
+        shapes |= {
+            rings[i][0]: one for i, one in _nested(rings, xy, continuous(layer, crs)).items()
+        }
+    return sorted(shapes), [shapes[row] for row in sorted(shapes)], set(marks)
+
+
 def _runs(table: Table, xy: Any, marks: list[int], fewest: int) -> list[list[int]]:
     """A ring ends where a part or ring column changes, or where its first corner comes again."""
     runs: list[list[int]] = []

@@ -92,7 +92,7 @@ def read_lengths(
     table: Table, columns: tuple[int, ...], decimal: str | None, optional: bool = False
 ) -> Floats:
     """(rows, columns) metres; where `optional`, an empty cell is NaN."""
-    mark = _decimal_mark(table, columns, decimal)
+    mark = decimal_mark(table, columns, decimal)
     units = [headers.unit(table.label(column)) for column in columns]
     shared = next(filter(None, units), 1.0)
     readers = [partial(values.length, decimal=mark, unit=unit or shared) for unit in units]
@@ -119,7 +119,7 @@ def _column(table: Table, column: int, read: Callable[[Any], float], optional: b
     return numbers
 
 
-def _decimal_mark(table: Table, columns: tuple[int, ...], decimal: str | None) -> str:
+def decimal_mark(table: Table, columns: tuple[int, ...], decimal: str | None) -> str:
     """What the mark in 1,234 or 1.234 is, going by the rest of the table."""
     if decimal is not None:
         return _DECIMAL[checks.choice("--decimal", decimal, _DECIMAL)]

@@ -1,4 +1,4 @@
-"""The id, radius, mobile and heading columns of a node table, and notes on the others."""
+"""Which column of a table has which role, and notes on the others."""
 
 import re
 from collections import Counter
@@ -9,9 +9,9 @@ import numpy as np
 from pymoo_wsn.io.geo.layers import (
     FEATURE_ID,
 )
-from pymoo_wsn.io.reading import MOST_COLUMNS, listed
-from pymoo_wsn.io.tabular import headers, values
-from pymoo_wsn.io.tabular.columns import Chosen
+from pymoo_wsn.io.reading import MOST_COLUMNS, Reading, listed
+from pymoo_wsn.io.tabular import amounts, headers, values
+from pymoo_wsn.io.tabular.columns import ROLES, Chosen
 from pymoo_wsn.io.tabular.headings import is_heading
 from pymoo_wsn.io.tabular.plan_tables import is_plan
 from pymoo_wsn.io.tabular.positions import read_lengths
@@ -22,15 +22,20 @@ _FLAT = "Coverage and radio links are worked out as if all nodes stood on one le
 _KEYS = values.vocabulary("fid ogc_fid objectid")
 
 
-def ignored_heights(where: str, heights: Any) -> list[str]:
-    """A note if the heights, in metres, differ."""
+def ignored_heights(where: str, heights: Any, on_terrain: bool) -> list[str]:
+    """A note if the heights, in metres, differ, or if they could be taken for masts."""
     known = np.asarray(heights)[np.isfinite(heights)]
+    if on_terrain:
+        return [
+            f"The heights in {where} are not taken for masts: the terrain gives the ground, and "
+            "--sensor-height or a height column the metres above it."
+        ] * bool(known.any())
     if len(known) == 0 or np.ptp(known) == 0:
         return []
     return [f"Heights are ignored: those in {where} are up to {np.ptp(known):g} m apart. {_FLAT}"]
 
 
-def _note_heights(table: Table, columns: list[int]) -> None:
+def _note_heights(table: Table, columns: list[int], on_terrain: bool) -> None:
     """Nodes on different floors would otherwise seem to be neighbours, with no word said."""
     for column in columns:
         label, cells = table.label(column), table.column(column)
@@ -41,19 +46,23 @@ def _note_heights(table: Table, columns: list[int]) -> None:
                 for cell in cells
                 if values.is_length(cell)
             ]
-            table.notes += ignored_heights(label, numbers)
+            table.notes += ignored_heights(label, numbers, on_terrain)
         elif words & headers.STOREYS and len(set(cells)) > 1:
             table.notes.append(
                 f"Floors are ignored: {label} has {len(set(cells))} values, of which --where picks "
-                f"one. {_FLAT}"
+                f"one.{f' {_FLAT}' * (not on_terrain)}"
             )
 
 
-def role_columns(table: Table, chosen: Chosen, used: set[int], headings: bool) -> Chosen:
-    """The column, or None, for each of id, radius, mobile and heading.
+def role_columns(table: Table, chosen: Chosen, used: set[int], reading: Reading) -> Chosen:
+    """The column, or None, for the id and each of `reading.roles`.
 
-    A heading column is looked for only with `headings`, since others may mean anything by it.
+    A node table may also be given a heading column by name, which `read_nodes` hands on.
     """
+    wanted = [*reading.roles, *["heading"] * ("heading" in chosen and "mobile" in reading.roles)]
+    if idle := [r for r in ROLES[5:] if chosen.get(r) is not None and r not in wanted]:
+        table.notes.append(f"Of --columns, these have no use here: {', '.join(idle)}.")
+        chosen = {role: column for role, column in chosen.items() if role not in idle}
     free = [c for c in range(table.width) if c not in used and c not in chosen.values()]
     free = [c for c in free if any(row[c] != "" for row in table.rows)]
     named = {column: headers.role(table.label(column)) for column in free if table.header}
@@ -61,15 +70,17 @@ def role_columns(table: Table, chosen: Chosen, used: set[int], headings: bool) -
     for column, role in named.items():
         if labels[column : column + 3] == ["r", "g", "b"]:
             named[column] = None
-        if headings and is_heading(table.label(column)):
+        if "heading" in reading.roles and is_heading(table.label(column)):
             named[column] = "heading"
+        if (amount := amounts.role(table.label(column))) in wanted:
+            named[column] = amount
         if role == "kind":
             kinds = {values.folded(str(cell)) for cell in table.column(column)}
             known = values.MOVES | values.STAYS
             telling = kinds & values.MOVES or kinds <= known or is_plan(table)
             named[column] = "mobile" if telling else None
     roles: Chosen = {"id": chosen["id"] if "id" in chosen else _id_column(table, free, named)}
-    for role in ("radius", "mobile", "heading"):
+    for role in wanted:
         names = (role, "fixed") if role == "mobile" else (role,)
         matches = [column for column, name in named.items() if name in names]
         if role not in chosen and len({tuple(table.column(c)) for c in matches}) > 1:
@@ -81,7 +92,8 @@ def role_columns(table: Table, chosen: Chosen, used: set[int], headings: bool) -
     unused = [column for column in free if column not in roles.values()]
     if unused:
         table.notes.append(f"Columns not used: {listed(map(table.label, unused), MOST_COLUMNS)}.")
-    _note_heights(table, unused)
+    if "radius" in wanted:
+        _note_heights(table, unused, reading.on_terrain)
     return roles
 
 

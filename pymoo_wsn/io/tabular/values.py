@@ -128,6 +128,11 @@ def length(cell: Any, decimal: str, unit: float = 1.0) -> float:
     return _number(cell, decimal) * unit
 
 
+def number(cell: Any, decimal: str) -> float:
+    """A number that has no unit. `decimal` settles such as 1,234."""
+    return _number(_tidy(cell) if isinstance(cell, str) else cell, decimal)
+
+
 def angle(cell: Any, hemispheres: str = ".", letter_o: str = "") -> float:
     """Degrees, from a decimal or from degrees, minutes and seconds.
 
