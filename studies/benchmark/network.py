@@ -13,12 +13,12 @@ from pymoo.optimize import minimize
 from scipy.spatial import KDTree
 
 import pymoo_wsn as wsn
-from studies.benchmark.race import BASELINES
 from studies.benchmark.timing import fastest, threads
 
 CASES = [(40, 1), (40, 3), (200, 1), (200, 3)]
 SINKS = {1: [(0.5, 0.5)], 3: [(0.2, 0.25), (0.8, 0.3), (0.5, 0.85)]}  # as shares of the side
 LONGEST = 2500  # rounds, for a sensor that stands on its sink
+RIVALS = ("spea2", "sms-emoa")  # the best of the six MOEAs in short runs
 RIVALS_TIME = 10
 
 
@@ -54,7 +54,7 @@ def evaluation_table() -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def quality_table(rivals: Sequence[str] = BASELINES, seed: int = 1) -> pd.DataFrame:
+def quality_table(rivals: Sequence[str] = RIVALS, seed: int = 1) -> pd.DataFrame:
     rows = []
     for sensors, sinks in CASES:
         problem = problem_of(sensors, sinks)
