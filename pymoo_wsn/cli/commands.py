@@ -4,13 +4,18 @@ import functools
 import json
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from pymoo_wsn.cli import terminal
 from pymoo_wsn.cli.site_flags import SiteFlags, flag, with_site_flags
 from pymoo_wsn.cli.terminal import say, say_json
+
+if TYPE_CHECKING:
+    from pymoo_wsn.io.scenarios.site import Site
+    from pymoo_wsn.planning.result import Result
+    from pymoo_wsn.planning.search import Control, Search
 
 _goal, _search, _choice, _output = (
     functools.partial(flag, section) for section in ("Goal", "Search", "Choice", "Output")
@@ -70,11 +75,10 @@ def optimize(
     """Find the front for a site, and write a plan."""
     from pymoo_wsn.cli import summary
     from pymoo_wsn.io.results.result_files import SIZING_FILES
-    from pymoo_wsn.planning.assessment import assess_result, assess_sizing
+    from pymoo_wsn.planning.assessment import assess_result
     from pymoo_wsn.planning.network_facts import require_sink
-    from pymoo_wsn.planning.planner import optimize_site
+    from pymoo_wsn.planning.planner import search_for
     from pymoo_wsn.planning.search import Control
-    from pymoo_wsn.planning.sizing import NothingToPlace
     from pymoo_wsn.report.folder import check_destination, further_files
 
     terminal.announce_compiling()
@@ -84,36 +88,28 @@ def optimize(
         objectives=",".join(objectives) if objectives else None,
         movement=movement,
         min_coverage=min_coverage,
+        connected=2 if survive_failure else connected or None,
         grid=grid,
     )
-    if survive_failure or (connected and not site.options.get("connected")):
-        site = replace(site, options={**site.options, "connected": 2 if survive_failure else True})
+    if max_cost is not None:
+        site = replace(site, options={**site.options, "max_cost": max_cost})
+    if site.n_candidates and site.options.get("connected") == 2:
+        raise ValueError("--survive-failure does not apply to candidate sites; give --connected.")
     if lifetime_bound:
         require_sink(site)
     further = further_files(site.scenario) + SIZING_FILES * flags.auto
     check_destination(out, force, further, site.inputs)
     parameters = _parameters(settings or [])
-    say(summary.understood(site, flags.auto), err=as_json)
+    say(summary.understood(site, flags.auto, flags.auto_radius), err=as_json)
+    named = [source, flags.field, *(flags.walls or ()), flags.terrain, flags.sites, flags.demand]
+    title = Path(next(filter(None, named), "")).name
     with terminal.progress_bar() as show_progress:
         control = Control(show_progress)
         with terminal.on_first_interrupt(control.stop):
-            try:
-                result = optimize_site(
-                    site,
-                    algorithm,
-                    add="auto" if flags.auto else None,
-                    max_cost=max_cost,
-                    evaluations=evaluations,
-                    seconds=time,
-                    seed=seed,
-                    parameters=parameters,
-                    progress=control,
-                    title=Path(source or flags.field or (flags.walls or [""])[0]).name,
-                )
-            except NothingToPlace as nothing:
-                facts, paths = assess_sizing(nothing.sizing), []
-                lines = summary.of_nothing_to_place(nothing.sizing)
-            else:
+            search = search_for(site, algorithm, parameters, seed, time, evaluations)
+            result, facts, lines = _answer(site, flags, search, control, title)
+            paths = []
+            if result is not None:
                 show_progress("Writing the result", 1.0)
                 facts = assess_result(result, lifetime_bound or None)
                 lines = summary.of_front(result, facts) + summary.of_plan(result, facts)
@@ -138,6 +134,8 @@ def evaluate(
 
     if flags.auto:
         raise ValueError("--add auto is a search; give it to optimize, or give --add a number.")
+    if flags.auto_radius:
+        raise ValueError("--radius auto is a search; give it to optimize, or give metres.")
     terminal.announce_compiling()
     site = flags.load(source, seed=seed)
     say(summary.understood(site), err=as_json)
@@ -198,6 +196,26 @@ def list_names(as_json: AsJson = False) -> None:
     width = max(len(name) for entries in sections.values() for name in entries)
     for heading, entries in sections.items():
         say([f"{heading.title()}:", *(f"  {name:{width}}  {entries[name]}" for name in entries)])
+
+
+def _answer(
+    site: "Site", flags: SiteFlags, search: "Search", control: "Control", title: str
+) -> tuple["Result | None", dict[str, Any], list[str]]:
+    """The result or, where no sensor is left to place, the facts and lines that say so."""
+    from pymoo_wsn.cli import summary
+    from pymoo_wsn.planning.assessment import assess_sizing
+    from pymoo_wsn.planning.plan_making import make_plan
+    from pymoo_wsn.planning.sizing import NothingToPlace
+
+    if flags.auto_radius:
+        from pymoo_wsn.planning.radius_plan import plan_radius
+
+        facts, result = plan_radius(site, search, control, title)
+        return result, facts, [*summary.of_radius(facts), "No sensor is free. Nothing written."]
+    try:
+        return make_plan(site, search, control, flags.auto, title), {}, []
+    except NothingToPlace as nothing:
+        return None, assess_sizing(nothing.sizing), summary.of_nothing_to_place(nothing.sizing)
 
 
 def _report(facts: dict[str, Any], lines: list[str], paths: list[Path], as_json: bool) -> None:

@@ -1,6 +1,7 @@
 """Facts as lines for people to read."""
 
 import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from pathlib import Path
 
 from pymoo_wsn.io.results.measuring import unaimed
@@ -24,7 +25,7 @@ _LEAST_GAP = 1e-4  # that shows as more than 0
 _ROUNDS, _WEIGHT = Quantity("Lifetime", "rounds"), Quantity("Weight")
 
 
-def understood(site: Site, auto: bool = False) -> list[str]:
+def understood(site: Site, auto: bool = False, auto_radius: bool = False) -> list[str]:
     """How the input was read, and the scenario that came of it."""
     scenario, radio = site.scenario, site.scenario.radio
     counts = {"stationary": len(scenario.stationary), "mobile": len(scenario.mobile)}
@@ -33,7 +34,8 @@ def understood(site: Site, auto: bool = False) -> list[str]:
         kinds.append("new ones as needed" if auto else f"{scenario.new:,} new")
     if site.n_candidates:
         kinds.append(f"{counted(site.n_candidates, 'site')} to choose from")
-    terms = [scenario.sensing.describe()]
+    sensing = scenario.sensing
+    terms = [f"{sensing.name.lower()} radius to be found" if auto_radius else sensing.describe()]
     if aimed := len(unaimed(scenario) if auto else scenario.encoding.aimed):
         terms.append(f"{aimed:,} to be aimed")
     if scenario.k > 1:
@@ -79,7 +81,18 @@ def of_front(result: Result, facts: Facts) -> list[str]:
         if sizing.target is not None:
             goal = f"for {percent(sizing.target, result.exact)}"
         rows.insert(0, ("New sensors", f"{sizing.count} {goal}{proof}"))
-    return _aligned(rows)
+    return of_radius(facts) + _aligned(rows)
+
+
+def of_radius(facts: Facts) -> list[str]:
+    """What `--radius auto` found, rounded so that both figures still hold."""
+    if "radius" not in facts:
+        return []
+    radius, least = (
+        float(Context(digits, way).create_decimal(facts[key]))
+        for key, digits, way in [("radius", 7, ROUND_CEILING), ("radius_at_least", 4, ROUND_FLOOR)]
+    )
+    return _aligned([("Radius", f"{radius:.7g} m (provably at least {least:g} m)")])
 
 
 def of_plan(result: Result, facts: Facts) -> list[str]:

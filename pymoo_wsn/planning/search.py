@@ -22,6 +22,7 @@ from pymoo_wsn.study.clock import Clock
 Progress = Callable[[str, float], None]
 
 FRONT_TRACER = "front-tracer"
+INTERRUPTED = "The run was interrupted; this is what it had found."
 _TRIAL_SHARE = 0.25
 _TRIAL_EVALUATIONS = 8000  # where no budget is given
 
@@ -37,7 +38,12 @@ class Found(NamedTuple):
 
 
 class Control:
-    """A progress function that can also stop the runs which report to it."""
+    """A progress function that can also stop the runs which report to it.
+
+    Attributes:
+        evaluations: What all those runs have used so far.
+        seconds: The same as a time.
+    """
 
     def __init__(self, progress: Progress | None = None) -> None:
         if progress is not None and not callable(progress):
@@ -45,7 +51,7 @@ class Control:
                 f"progress is {progress!r}; give a function that takes a label and the share done."
             )
         self._progress = progress
-        self.stopped = False
+        self.stopped, self.evaluations, self.seconds = False, 0, 0.0
         self._termination: Termination | None = None
 
     @classmethod
@@ -110,6 +116,7 @@ class Search:
     seed: int = 0
     seconds: float | None = None
     evaluations: int | None = None
+    is_short: bool = False  # Whether it is a side run that has no budget of the user's.
 
     def __post_init__(self) -> None:
         self._check_algorithm()
@@ -129,7 +136,7 @@ class Search:
     def trial(self) -> Self:
         """The same with the budget for one of several side runs."""
         if self.seconds is None and self.evaluations is None:
-            return replace(self, evaluations=_TRIAL_EVALUATIONS)
+            return replace(self, is_short=True)
         return replace(
             self,
             seconds=self.seconds and self.seconds * _TRIAL_SHARE,
@@ -186,6 +193,8 @@ class Search:
                 algorithm.next()
                 truest.watch(algorithm)
                 control(label, algorithm.termination.perc)
+        control.evaluations += int(algorithm.evaluator.n_eval)
+        control.seconds += clock.seconds
         best = algorithm.opt
         feasible = best.get("FEAS").ravel()
         kept = best[feasible] if feasible.any() else best[[best.get("CV").argmin()]]
@@ -197,8 +206,9 @@ class Search:
         limits = []
         if self.seconds is not None:
             limits.append(TimeBasedTermination(self.seconds))
-        if self.evaluations is not None:
-            limits.append(MaximumFunctionCallTermination(self.evaluations))
+        evaluations = _short_budget(problem) if self.is_short else self.evaluations
+        if evaluations is not None:
+            limits.append(MaximumFunctionCallTermination(evaluations))
         budget = {"termination": TerminateIfAny(*limits)} if limits else {}
         if isinstance(self.algorithm, str):
             algorithm = get_algorithm(self.algorithm, **self.parameters)
@@ -206,3 +216,12 @@ class Search:
             algorithm = copy.deepcopy(self.algorithm)
         algorithm.setup(problem, seed=self.seed, **budget)
         return algorithm
+
+
+def _short_budget(problem: SensorProblem) -> int:
+    """Viewsheds are so costly that the usual side run could outlast a whole default run."""
+    if problem.scenario.field.terrain is None or problem.is_binary:
+        return _TRIAL_EVALUATIONS
+    from pymoo_wsn.algorithms.front_tracer.effort import default_evaluations
+
+    return min(round(_TRIAL_SHARE * default_evaluations(problem)), _TRIAL_EVALUATIONS)  # type: ignore[arg-type]

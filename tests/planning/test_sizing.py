@@ -4,7 +4,7 @@ import pytest
 
 from pymoo_wsn import Disc, Field, Radio, Scenario
 from pymoo_wsn.io.scenarios.site import Site
-from pymoo_wsn.planning.planner import make_plan
+from pymoo_wsn.planning.plan_making import make_plan
 from pymoo_wsn.planning.search import Control, Search
 from pymoo_wsn.planning.sizing import size_network
 

@@ -48,6 +48,8 @@ DETAILS: dict[str, tuple[type, ...]] = {
     "request_met": (bool,),
     "coverage_bound": (float, int),
     "gap": (float, int),
+    "radius": (float, int),
+    "radius_at_least": (float, int),
 }
 
 
