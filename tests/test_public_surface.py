@@ -8,7 +8,7 @@ import pymoo_wsn as wsn
 
 def test_the_reference_lists_exactly_the_public_names():
     page = (Path(__file__).parent.parent / "docs" / "api.md").read_text(encoding="utf-8")
-    page = re.sub(r"(?s)Both problems.*?##", "", page)
+    page = re.sub(r"(?s)The problems for.*?##", "", page)
     listed = {
         n for cell in re.findall(r"(?m)^\|([^|]*)", page) for n in re.findall(r"`(\w+)", cell)
     }

@@ -42,7 +42,8 @@ class LineCoverage(checks.Immutable):
     def covered(self, layout: Layout, radii: Floats) -> Floats:
         """(s,) the metres of each segment that k sensors see."""
         ends, signs = self._bounding(layout, radii)
-        return np.bincount(ends[:, SEGMENT].astype(np.intp), signs * ends[:, AT], len(self.lengths))
+        segments = ends[:, SEGMENT].astype(np.intp)
+        return np.bincount(segments, signs * ends[:, AT], len(self.lengths)).astype(float)
 
     def with_gradient(self, layout: Layout, radii: Floats) -> tuple[float, Floats]:
         """The covered weight, and its (n_sensors, 3) slopes by x, y and heading."""

@@ -51,9 +51,8 @@ class SoftDemand(checks.Immutable):
         else:
             credits, pulls = self._chances(hits, sensors, offsets)
         worth, count = self._weights[hits.numbers], len(layout.positions)
-        slopes: Floats = 1.0 * np.column_stack(
-            [np.bincount(sensors, worth * pull, count) for pull in pulls]
-        )
+        sums = [np.bincount(sensors, worth * pull, count) for pull in pulls]
+        slopes = np.column_stack(sums).astype(float)
         share, gradient = self._metric.with_gradient(x)
         return share + float(self._weights @ credits), gradient + self._metric.by_solution(slopes)
 

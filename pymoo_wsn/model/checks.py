@@ -114,7 +114,7 @@ def amounts(name: str, value: Any, count: int, owner: str) -> Floats:
             f"{name} has shape {array.shape}; give one number for each {owner}, of which there "
             f"are {count:,}."
         )
-    for row in np.flatnonzero(~((array >= 0) & (array <= MAX_AMOUNT))):
+    for row in np.flatnonzero(~((array >= 0) & (array <= MAX_AMOUNT)))[:1].tolist():
         shown = "missing" if np.isnan(array[row]) else f"{array[row]:g}"
         raise ValueError(
             f"{name}[{row}] is {shown}; give a number from 0 to {MAX_AMOUNT:g}, or remove that row."

@@ -166,12 +166,12 @@ def _checked_geometry(given: Any) -> NDArray[Any]:
     is_numbers = hasattr(given, "columns") or (
         isinstance(given, np.ndarray) and given.dtype != object
     )
-    entries = given if is_numbers else list(given)
+    entries: Any = given if is_numbers else list(given)
     if not 0 < len(entries) <= MAX_ITEMS:
         raise ValueError(f"The demand has {len(entries):,} items; give from 1 to {MAX_ITEMS:,}.")
     if is_numbers or not any(isinstance(entry, shapely.Geometry) for entry in entries):
         return checks.points("geometry", entries)
-    shapes = np.fromiter(entries, object, len(entries))
+    shapes = np.fromiter(entries, np.object_, len(entries))
     # Single, finite points are the many, and need no more checking.
     is_plain = np.fromiter((type(s) is shapely.Point for s in shapes), bool, len(shapes))
     is_plain[is_plain] = (np.abs(shapely.bounds(shapes[is_plain])) <= checks.MAX_METRES).all(axis=1)

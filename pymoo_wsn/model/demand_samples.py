@@ -41,7 +41,7 @@ def thinned(points: Floats, weights: Floats, cell: float) -> tuple[Floats, Float
     low = points.min(axis=0)
     column, row = np.floor((points - low) / cell).T
     group = np.unique(column * (row.max() + 1) + row, return_inverse=True)[1]
-    totals = np.bincount(group, weights)
+    totals = np.bincount(group, weights).astype(float)
     moments = [np.bincount(group, weights * offsets) for offsets in (points - low).T]
     return low + np.column_stack(moments) / totals[:, None], totals
 

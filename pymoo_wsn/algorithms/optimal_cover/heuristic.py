@@ -17,7 +17,7 @@ _MOST_SEARCH, _MOST_DEEP = 2.5e9, 2e8  # work for all budgets, and for one that 
 _MOST_BUDGETS = 200  # that are searched; greedy steps fill the gaps
 _MOST_STEPS = 2000  # that one pass keeps
 _HEAT, _DEEP_HEAT = 0.02, 0.08  # of what one chosen site covers
-_BOUNDED_BUDGETS, _MOST_BOUNDING, _ITERATIONS = 24, 5e9, (5, 150)
+_MOST_BOUNDING, _BOUNDED_BUDGETS, _ITERATIONS = 6e9, (4, 24), (25, 150)
 _PER_POINT = 8  # work, in one iteration
 _MOMENTUM, _FIRST_STEP, _SHRINKAGE, _GROWTH = 0.7, 1.0, 0.7, 1.1
 
@@ -88,9 +88,11 @@ def bound(stairs: Staircase, is_spent: IsSpent) -> None:
     """
     cover, questions = stairs.model.cover, stairs.questions()
     full = cover.weights / cover.needs
-    picked = np.unique(np.linspace(0, len(questions) - 1, _BOUNDED_BUDGETS).astype(int))
-    each = len(picked) * (len(cover.numbers) + _PER_POINT * len(full))
-    iterations, prices = int(np.clip(_MOST_BOUNDING / max(each, 1), *_ITERATIONS)), full
+    affordable = _MOST_BOUNDING / (1 + len(cover.numbers) + _PER_POINT * len(full))
+    count = int(np.clip(affordable / _ITERATIONS[0], *_BOUNDED_BUDGETS))
+    iterations, prices = int(min(affordable / count, _ITERATIONS[1])), full
+    # The gap is widest in the middle of the front, where footprints begin to overlap.
+    picked = np.unique(((np.arange(count) + 1) / (count + 1) * len(questions)).astype(int))
     for question in (questions[index] for index in picked if questions):
         least, best, direction, step = np.inf, prices, np.zeros(len(full)), _FIRST_STEP
         for _ in range(iterations):

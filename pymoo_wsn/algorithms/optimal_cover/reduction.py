@@ -119,7 +119,7 @@ def _merged(
     is_first = np.append(True, np.diff(marks[order], axis=0).any(axis=1))[: len(points)]
     firsts, renumbered = points[order][is_first], np.full(len(weights), -1)
     renumbered[firsts] = np.arange(len(firsts))
-    merged = np.bincount(is_first.cumsum() - 1, weights[points[order]], len(firsts)) * 1.0
+    merged = np.bincount(is_first.cumsum() - 1, weights[points[order]], len(firsts)).astype(float)
     starts, numbers = selected(starts, numbers, rows, renumbered)
     return starts, numbers, merged, needs[firsts]
 

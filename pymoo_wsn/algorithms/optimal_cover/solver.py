@@ -1,4 +1,4 @@
-"""The maximal covering problem of Church and ReVelle (1974), put to HiGHS."""
+"""The maximal covering location problem, put to HiGHS."""
 
 import math
 from typing import NamedTuple
@@ -20,7 +20,10 @@ _OPTIONS: dict[str, bool | float | str] = {
     "mip_feasibility_tolerance": 1e-8,
     # The model is reduced already. On covering problems, these cost more time than they save.
     "presolve": "off",
-    "mip_pscost_minreliable": 1,
+    "mip_pscost_minreliable": 0,
+    "mip_pool_soft_limit": 1,
+    "mip_lp_age_limit": 2,
+    "mip_detect_symmetry": False,
     "mip_allow_cut_separation_at_nodes": False,
     # The local search has mostly found the best choice, and only the proof is left.
     "mip_heuristic_effort": 0.0,
