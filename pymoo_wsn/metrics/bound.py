@@ -8,6 +8,7 @@ Hills are left out too.
 """
 
 import dataclasses
+import math
 
 import numpy as np
 import shapely
@@ -179,7 +180,7 @@ def _share(
 
 def _count_bound(reference: CellCoverage) -> float:
     """The share of the cells that would fit under the sensors, each cell counted k times."""
-    scenario, half_diagonal = reference.scenario, np.hypot(*reference.cell) / 2
+    scenario, half_diagonal = reference.scenario, math.hypot(*reference.cell) / 2
     sensing, radii = scenario.sensing, scenario.radii
     perimeters = _OUTLINE_SLACK * sensing.footprint(1.0).length * radii
     grown = sensing.footprint_areas(radii) + half_diagonal * (perimeters + np.pi * half_diagonal)
@@ -195,7 +196,7 @@ def _cell_bound(reference: CellCoverage) -> float:
     supplies = np.zeros(scenario.n_sensors)
     for step, drops in zip(along, -np.diff(shares).T, strict=True):
         # The cells whose centres lie in a disc fit in one that is half a diagonal larger.
-        edges = inner + step * (outer - inner) + np.hypot(*reference.cell) / 2
+        edges = inner + step * (outer - inner) + math.hypot(*reference.cell) / 2
         supplies += drops[table_of] * np.pi * (edges / spacing) ** 2
     if reference.rows * reference.columns > _MOST_CELLS:
         heaviest = 1 + max([0, *reference.layer_weights[1:]])

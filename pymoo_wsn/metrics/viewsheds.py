@@ -37,7 +37,7 @@ class Masts(checks.Immutable):
         assert terrain is not None
         self.reaches = sensing.reaches(scenario.radii) if radii is None else radii
         half_sides = np.inf if sensing.is_round else scenario.radii
-        columns = (0, 0, scenario.masts, self.reaches, half_sides, 0, FULL_TURN)
+        columns = (0, 0, terrain.masts(len(self.reaches)), self.reaches, half_sides, 0, FULL_TURN)
         self._rows = np.column_stack(np.broadcast_arrays(*columns, terrain.target_height))
         self._encoding, self._angle = scenario.encoding, sensing.field_of_view
 

@@ -213,8 +213,8 @@ def _check(scenario: Scenario, n_events: int) -> None:
         raise ValueError("An event is detected or not; give Disc or Square sensing for events.")
     if scenario.sensing.is_directional or not scenario.field.ground.is_open:
         raise ValueError(
-            "Events are detected by distance alone, so they take no sectors and no walls; leave "
-            "those out, or cover the area with a DeploymentProblem."
+            "Events are detected by distance alone, so they take no sectors, walls or terrain; "
+            "leave those out, or cover the area with a DeploymentProblem."
         )
     if scenario.travel != "straight":
         raise ValueError(

@@ -75,7 +75,7 @@ class _Graph:
         self._present = ~np.isin(self._numbers, absent)
         self._links = np.zeros((len(self._nodes),) * 2, bool)
         self._to_places = np.zeros((len(self._nodes), len(places)), bool)
-        for node in np.flatnonzero(self._present):
+        for node in np.flatnonzero(self._present).tolist():
             self._link(node)
         sinks = slice(network.scenario.n_sensors, None)
         self._links[sinks, sinks] = True
