@@ -17,7 +17,7 @@ from pymoo_wsn.io.geo.selectors import Labelled
 from pymoo_wsn.io.nodes import row_layer, selected
 from pymoo_wsn.io.outlines import feature_shapes
 from pymoo_wsn.io.reading import Reading, counted, split_selector
-from pymoo_wsn.io.tabular import amounts, corners, roles, values
+from pymoo_wsn.io.tabular import amounts, corners, roles
 from pymoo_wsn.io.tabular.columns import Chosen, chosen_columns, find_column
 from pymoo_wsn.io.tabular.headings import read_headings
 from pymoo_wsn.io.tabular.rows import keep_matching
@@ -75,9 +75,8 @@ def read_items(source: Any, reading: Reading, named: Mapping[str, str]) -> Items
         table, (layer, chosen, used) = content, row_layer(content, reading)
         if parts := corners.shapes_by_part(table, layer, reading.crs):
             firsts, shapes, marks = parts
-            table.rows, table.lines = (
-                [rows[i] for i in firsts] for rows in (table.rows, table.lines)
-            )
+            table.rows = [table.rows[row] for row in firsts]
+            table.lines = [table.lines[row] for row in firsts]
             layer, used = _with_shapes(layer, shapes, list(map(str, table.lines))), used | marks
         layer.origin = f"at {layer.origin}"
     else:
@@ -216,7 +215,7 @@ def _cells(
             continue
         if role == "id":
             texts = zip(table.column(column), table.lines, strict=True)
-            names = [values.text_of(cell) or f"{table.unit} {line}" for cell, line in texts]
+            names = [roles.id_text(cell) or f"{table.unit} {line}" for cell, line in texts]
         elif role == "radius":
             columns[role] = roles.read_radii(table, column, decimal)
         elif role == "heading":

@@ -52,7 +52,7 @@ def test_repeated_features_add_up_and_union_joins_overlaps(run):
 @pytest.mark.parametrize(
     ("earlier", "later"),
     [
-        ("--k 2", "--k 1"),
+        ("--radio-range 2", "--radio-range 20"),
         ("--k 2", "--k=1"),
         ("--sensing square", "--sensing disc"),
         ("--columns id=x", "--columns id=none"),

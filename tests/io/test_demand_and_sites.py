@@ -48,6 +48,7 @@ def test_points_select_with_their_costs_and_radii():
     assert {path.name for path in site.inputs} == {"homes.csv", "poles.csv"}
     assert "No site can reach 1 item of the demand" in said(site)
     assert "Hut (line 5)" in said(site)
+    assert "Sites keep the radius that their file gives" in said(site)
     for one in (site, Site.from_dict(json.loads(json.dumps(site.to_dict())))):
         assert one.problem().radius.tolist() == [8, 6]
         table = one.problem().measure([[1, 0], [1, 1]]).to_numpy()
@@ -151,6 +152,11 @@ def test_a_scenario_file_lists_places_or_names_files_beside_it():
     assert problem.measure([0, 1]).to_numpy().tolist() == [[1, 200]]
     other = wsn.get_problem("in/site.toml", demand="homes.csv")
     assert other.scenario.demand.weights.tolist() == [1] * 4
+
+
+def test_a_demand_is_taken_with_its_weights():
+    site = wsn.load_site(demand=wsn.Demand([(0, 0), (30, 0)], [1, 4]), add=1, radius=5)
+    assert site.problem().measure([30, 0]).coverage[0] == 0.8
 
 
 def test_sites_may_be_laid_out():

@@ -16,7 +16,7 @@ from pymoo_wsn.model.terrain import Terrain
 HEIGHTS = ("sensor_height", "target_height", "sink_height")
 
 _GENERATED = ("cell", "relief", "seed", "hill_width")
-_LARGE = 250_000  # cells, past which heights are kept to the millimetre, to be stored compactly
+_LARGE = 100_000  # cells, past which heights are kept to the millimetre, to be stored compactly
 _TALL, _NEAR_THE_GROUND = 30.0, 0.25  # metres, and a share of the mast
 
 

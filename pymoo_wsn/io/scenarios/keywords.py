@@ -79,8 +79,9 @@ MEANINGS = {
     "grid": "The spacing of a raster on which to count coverage, in metres.",
     "events": "The positions of events, in the forms of `stationary`.",
     "demand": (
-        'What is to be covered: a file or "FILE:COLUMN", a DataFrame, (n, 2) points or Shapely '
-        "geometries. With events, how many sensors an event needs: one number, or one per event."
+        'What is to be covered: a file or "FILE:COLUMN", a DataFrame, (n, 2) points, Shapely '
+        "geometries or a `Demand`. With events, how many sensors an event needs: one number, or "
+        "one per event."
     ),
     "battery": "The joules for moving: one number, one per mobile sensor, or {'low': , 'high': }.",
     "move_cost": "The joules that one metre of movement costs.",

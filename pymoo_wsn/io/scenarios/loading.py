@@ -25,6 +25,7 @@ from pymoo_wsn.io.scenarios.sources import is_demand
 from pymoo_wsn.io.scenarios.standing import standing_of
 from pymoo_wsn.io.text import recording
 from pymoo_wsn.model import checks
+from pymoo_wsn.model.demand import Demand
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.model.sensing import SensingModel
 
@@ -100,6 +101,8 @@ def site_of(source: Any, overrides: Settings, note_reach: bool = True) -> Site:
         stated = _settings_of(source)
         case, overrides = cases.chosen_case(stated.pop("cases", None), parameters, overrides)
         settings = cases.with_kinds_spread(overridden(overridden(stated, case), overrides))
+        if isinstance(demand := settings.get("demand"), Demand):
+            settings = {"demand_weights": demand.weights, **settings, "demand": demand.geometry}
         site = _site(settings, note_reach)
     # What was unpacked from an archive is gone by now.
     return dataclasses.replace(site, inputs=tuple(path for path in opened if path.exists()))

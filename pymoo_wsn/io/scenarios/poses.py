@@ -53,7 +53,7 @@ def headings_of(
 
 def site_headings(settings: Mapping[str, Any], layout: Layout, xy: Floats, own: Floats) -> Floats:
     """The same for candidate sites, to which the setting applies only if it is one value."""
-    stated = settings.get("heading")
+    stated: Any = settings.get("heading")
     usual = np.nan if np.ndim(stated) else _stated(stated, 1)
     return _on_the_map(layout, xy, np.where(np.isnan(own), usual, own))
 

@@ -109,6 +109,13 @@ class Site:
         movement, grid = self.options.get("movement", "rms"), self.options.get("grid")
         return Metrics(self.scenario, movement, grid)
 
+    def describe_sensing(self) -> str:
+        """Such as "disc radius 5 to 8 m", with the radii of any candidate sites."""
+        scenario, sites = self.scenario, self.candidates
+        if sites is None or sites.radius is None:
+            return scenario.sensing.describe()
+        return scenario.sensing.with_radius(np.append(scenario.radii, sites.radius)).describe()
+
     def describe_demand(self) -> list[str]:
         """What is to be covered in place of the field's area, such as ["3 events"]."""
         counts = {"event": 0 if self.events is None else len(self.events)}

@@ -3,11 +3,11 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import shapely
 
 from pymoo_wsn.io.geo.layers import AreaLayer, Layer, NodeLayer
 from pymoo_wsn.io.reading import Reading, switch
@@ -178,11 +178,9 @@ class Sources:
 
 def is_demand(value: Any) -> bool:
     """Whether the setting `demand` holds places to cover, and not the counts that events need."""
-    if isinstance(value, str | os.PathLike | shapely.Geometry | Mapping) or hasattr(
-        value, "columns"
-    ):
-        return True
-    return bool(np.iterable(value)) and not (len(value) and all(map(np.isscalar, value)))
+    is_list = isinstance(value, list | tuple) or (hasattr(value, "ndim") and value.ndim == 1)
+    counts = value if is_list and len(value) else [value]
+    return value is not None and not all(isinstance(count, Real) for count in counts)
 
 
 def _is_file(name: str, value: Any) -> bool:

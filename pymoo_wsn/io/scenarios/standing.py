@@ -59,9 +59,11 @@ def standing_of(
         own = columns.get(role, np.full(len(given), np.nan))
         return np.where(np.isnan(own), rest, own)[kept]
 
-    usual = settings.get("radius") if np.ndim(settings.get("radius")) == 0 else None
+    usual = None if np.ndim(settings.get("radius", 0)) else settings.get("radius")
     cost, radius = completed("cost", "site_cost", 1), completed("radius", "site_radius", usual)
     _require(radius, ids, "radius", "fill in a radius column, or give --radius in metres")
+    if "radius" in columns and settings.keys() & {"radius", "site_radius"}:
+        notes.append("Sites keep the radius that their file gives; --radius is for any others.")
     xy = poses.set_outside(layout, given[kept], ids, "site")
     heading = None
     if sensing_keys.is_directional(settings):
@@ -108,5 +110,5 @@ def _summary(xy: Floats, cost: Floats, has_costs: bool) -> str:
     places = len(np.unique(xy + 0.0, axis=0))
     kinds = f" at {counted(places, 'place')}, with at most one to a place" * (places < len(xy))
     price = f"cost {cost.min():,.10g}" + f" to {cost.max():,.10g}" * bool(np.ptp(cost))
-    price = price if has_costs else "have no cost column, so each costs 1"
-    return f"Sensors are chosen among {counted(len(xy), 'site')}{kinds}. They {price}."
+    price = f"They {price}" if has_costs else "No costs are given, so each costs 1"
+    return f"Sensors are chosen among {counted(len(xy), 'site')}{kinds}. {price}."

@@ -20,6 +20,8 @@ from pymoo_wsn.model.checks import Floats
 
 _FLAT = "Coverage and radio links are worked out as if all nodes stood on one level."
 _KEYS = values.vocabulary("fid ogc_fid objectid")
+# Spreadsheets keep text from being read as a number or a formula with ="007" and '=.
+_GUARDED = re.compile(r"""^(?:="(.*)"|'(\s*[=+\-@].*))$""", re.DOTALL)
 
 
 def ignored_heights(where: str, heights: Any, on_terrain: bool) -> list[str]:
@@ -120,13 +122,16 @@ def _id_column(table: Table, free: list[int], named: dict[int, str | None]) -> i
     return None
 
 
+def id_text(cell: Any) -> str:
+    """An id as it was typed."""
+    return _GUARDED.sub(r"\1\2", values.text_of(cell))
+
+
 def read_ids(table: Table, column: int | None) -> tuple[str, ...] | None:
     """The ids as typed, which must all differ."""
     if column is None:
         return None
-    # Spreadsheets keep text from being read as a number or a formula with ="007" and '=.
-    plain = re.compile(r"""^(?:="(.*)"|'(\s*[=+\-@].*))$""", re.DOTALL)
-    ids = tuple(plain.sub(r"\1\2", values.text_of(cell)) for cell in table.column(column))
+    ids = tuple(map(id_text, table.column(column)))
     for blank in ("", values.UNCALCULATED):
         if blank in ids:
             fault = table.fault(ids.index(blank), column, "is empty")
