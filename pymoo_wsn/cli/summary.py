@@ -34,8 +34,8 @@ def understood(site: Site, auto: bool = False, auto_radius: bool = False) -> lis
         kinds.append("new ones as needed" if auto else f"{scenario.new:,} new")
     if site.n_candidates:
         kinds.append(f"{counted(site.n_candidates, 'site')} to choose from")
-    sensing = scenario.sensing
-    terms = [f"{sensing.name.lower()} radius to be found" if auto_radius else sensing.describe()]
+    model = scenario.sensing.name.lower()
+    terms = [f"{model} radius to be found" if auto_radius else site.describe_sensing()]
     if aimed := len(unaimed(scenario) if auto else scenario.encoding.aimed):
         terms.append(f"{aimed:,} to be aimed")
     if scenario.k > 1:

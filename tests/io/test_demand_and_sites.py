@@ -48,6 +48,7 @@ def test_points_select_with_their_costs_and_radii():
     assert {path.name for path in site.inputs} == {"homes.csv", "poles.csv"}
     assert "No site can reach 1 item of the demand" in said(site)
     assert "Hut (line 5)" in said(site)
+    assert site.describe_sensing() == "disc radius 6 to 8 m"
     assert "Sites keep the radius that their file gives" in said(site)
     for one in (site, Site.from_dict(json.loads(json.dumps(site.to_dict())))):
         assert one.problem().radius.tolist() == [8, 6]
@@ -121,6 +122,7 @@ def test_nodes_stay_and_share_no_id_with_a_site():
 def test_sites_face_their_headings():
     Path("cameras.csv").write_text("x,y,heading\n15,10,W\n15,10,E\n")
     site = wsn.load_site(demand="homes.csv:people", sites="cameras.csv", radius=6, angle=90)
+    assert site.describe_sensing().startswith("sector radius 6 m")
     covered = site.problem().measure([[1, 0], [0, 1]]).coverage * 100.5
     np.testing.assert_allclose(covered, [30, 10])
 
