@@ -26,6 +26,7 @@ _RESTART_AT_THE_BEST = 0.3
 
 _COVERAGE_END_ODDS = 0.3  # under min_coverage, against 1 for the other objectives
 _FEWEST_TO_STEER_BY = 3  # members of the front
+_LATTICE_WORK, _LATTICES = 60_000, (2, 30)  # sensors in all the lattices, and their number
 _WINDOWS_FROM = 10_000  # evaluations left, for a front
 _REACH_GROWTH, _REACH_SHRINKAGE = 1.3, 0.95
 _UNLIMITED = 1e6  # radii
@@ -69,6 +70,7 @@ class IteratedSearch:
 
     def __init__(self, x: Floats | None, is_settled: bool = True) -> None:
         self._x, self._failures, self._is_settled = x, 0, is_settled
+        self._lattices = 0
 
     def advance(self, descent: Descent, front: Archive) -> None:
         rng, landscape, best = descent.rng, descent.landscape, front.entries[0].x
@@ -97,7 +99,7 @@ class IteratedSearch:
             self._is_settled, self._x = True, descent.settle(parent.x, goal, FINE).x
             return
         if _in_windows(descent, goal):
-            self._x = _improved_in_windows(descent, goal, parent).x
+            self._x = self._at_size(descent, goal, parent).x
             return
         x = descent.matched(perturbed(descent, goal, parent.x))
         child = descent.settle(x, goal, FINE, goal.merit(parent))
@@ -106,6 +108,14 @@ class IteratedSearch:
             if descent.gains(goal, child, goal.merit(parent), FINE):
                 self._failures = 0
             self._x = descent.settle(child.x, goal, FINEST).x
+
+    def _at_size(self, descent: Descent, goal: Scalarisation, parent: Sample) -> Sample:
+        """Windows cannot change the rows of a lattice, so several lattices are tried first."""
+        self._lattices += 1
+        if self._lattices > np.clip(_LATTICE_WORK / descent.problem.scenario.n_free, *_LATTICES):
+            return _improved_in_windows(descent, goal, parent)
+        x = descent.matched(descent.starts.fresh(descent.rng))
+        return min(parent, descent.settle(x, goal, FINE, goal.merit(parent)), key=goal.merit)
 
 
 def _in_windows(descent: Descent, goal: Scalarisation) -> bool:
