@@ -21,7 +21,7 @@ _AT_AN_END_UNDER_A_FLOOR = 0.4  # The end that rests on min_coverage is what was
 _INTO_A_GAP = 0.25
 _UNPERTURBED = 0.25
 _POLISH_SURROGATE, _POLISH_ESTIMATE, _POLISH_UNKNOWN = 0.1, 0.15, 0.75
-_POLISH_FLAT = 0.5
+_POLISH_STUCK = 0.5
 _RESTART_AT_THE_BEST = 0.3
 
 _COVERAGE_END_ODDS = 0.3  # under min_coverage, against 1 for the other objectives
@@ -151,11 +151,13 @@ def _polished(descent: Descent, x: Floats, weights: Floats) -> bool:
     estimates = any(form.is_estimated for form in landscape.learned.values())
     # Steps on a raster that nobody asked for would only overfit it.
     is_faithful = all(form.is_exact or form.is_truer for form in landscape.forms)
-    if is_plain and is_faithful and not (estimates or landscape.is_flat):
+    # Behind a wall, a constraint has no slope that leads out of the room.
+    is_stuck = landscape.is_flat or bool(landscape.sightlines and landscape.bounds)
+    if is_plain and is_faithful and not (estimates or is_stuck):
         return False
     is_blind = not is_plain or any(form.is_blind for form in landscape.learned.values())
     chance = _POLISH_UNKNOWN if is_blind else _POLISH_ESTIMATE if estimates else _POLISH_SURROGATE
-    if descent.rng.random() >= max(chance, _POLISH_FLAT * landscape.is_flat):
+    if descent.rng.random() >= max(chance, _POLISH_STUCK * is_stuck):
         return False
-    polish(descent, x, weights, jumps=estimates or not is_plain)
+    polish(descent, x, weights, jumps=estimates or not is_plain or bool(landscape.bounds))
     return True

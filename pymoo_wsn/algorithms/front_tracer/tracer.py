@@ -22,7 +22,7 @@ from pymoo_wsn.algorithms.front_tracer.ledger import Ledger, Spent
 from pymoo_wsn.algorithms.front_tracer.opening import Opening
 from pymoo_wsn.algorithms.front_tracer.poses import PoseSearch
 from pymoo_wsn.algorithms.front_tracer.search import IteratedSearch, improve_front
-from pymoo_wsn.algorithms.front_tracer.stacking import Stacks, stacks_of
+from pymoo_wsn.algorithms.front_tracer.stacking import StackedSearch, stacks_of
 from pymoo_wsn.algorithms.front_tracer.starts import Starts
 from pymoo_wsn.algorithms.front_tracer.stepped import climbed
 from pymoo_wsn.model.checks import Floats
@@ -36,9 +36,6 @@ _TILE = 160  # sensors matched at a time
 _DRAWN = 20  # layouts, where the warm start is a pymoo Sampling
 _WARM_STEPS = 12  # generations on a warm start before the opening
 _ESTIMATE_SHARE = 0.05  # of the budget: a gradient that costs more to estimate does not pay
-_STACKS_AHEAD, _STACKS_BEHIND = 0.5, 0.05  # of the evaluations
-_NEAR = 0.01  # of coverage
-_MOST_STACKED = 100_000  # evaluations in one generation
 _POSE_SHARE = 0.3  # of the budget, for the table of poses
 _POSE_SHARE_IF_FLAT = 0.5
 _FEWEST_POSES = 4  # for each sensor: a smaller table does not pay
@@ -97,8 +94,9 @@ class FrontTracer(ArchiveAlgorithm):
         self._starts = Starts(problem, self._tabulate_poses(min(budget, self._remaining)))
         self._opening = Opening(problem, landscape, first, budget)
         self._search: IteratedSearch | PoolSearch = IteratedSearch(best, is_settled=best is None)
-        self._stacks = stacks_of(problem) if landscape.coverage in range(problem.n_obj) else None
-        self._stacked: FrontTracer | None = None
+        self._stacks = None
+        if landscape.coverage in range(problem.n_obj) and len(members := stacks_of(problem)):
+            self._stacks = StackedSearch(problem, members, FrontTracer(), budget)
 
     def _step(self) -> None:
         descent = Descent(
@@ -117,8 +115,8 @@ class FrontTracer(ArchiveAlgorithm):
                     self._search = self._search_from(
                         self._opening.x if self.sampling is None else best
                     )
-            elif self._stacks and self._is_time_to_stack():
-                self._stack(self._stacks, descent)
+            elif self._stacks and self._stacks.is_due(descent, self.front, self.evaluator.n_eval):
+                self._stacks.advance(descent, self.front)
             elif climbed(descent, self.front):
                 pass
             elif self.problem.n_obj > 1:
@@ -140,33 +138,6 @@ class FrontTracer(ArchiveAlgorithm):
         from pymoo_wsn.algorithms.front_tracer.pool import PoolSearch
 
         return PoolSearch(x)
-
-    def _is_time_to_stack(self) -> bool:
-        """Stacks get a share of the evaluations, and a larger one while they cover about most."""
-        if (run := self._stacked) is None or not run.is_initialized:
-            return True
-        assert self.landscape.coverage is not None
-        leads = run.front.values[0, 0] < self.front.values[:, self.landscape.coverage].min() + _NEAR
-        share = _STACKS_AHEAD / self.problem.n_obj**2 if leads else _STACKS_BEHIND
-        return run.has_next() and run.evaluator.n_eval < share * self.evaluator.n_eval
-
-    def _stack(self, stacks: Stacks, descent: Descent) -> None:
-        """One generation of the search for single coverage, whose evaluations count here."""
-        if self._stacked is None:
-            seed = int(self.random_state.integers(2**31))
-            self._stacked = FrontTracer().setup(
-                stacks.problem, termination=("n_eval", 1), seed=seed
-            )
-        run = self._stacked
-        before, least = run.evaluator.n_eval, run.front.values.min(initial=np.inf)
-        run.termination.n_max_evals = before + min(self._remaining - 1, _MOST_STACKED)
-        if self._remaining > 1:
-            run.next()
-            self._charge(run.evaluator.n_eval - before)
-        if self._remaining <= 1 or run.front.values.min() < least:
-            x = self.front.entries[0].x
-            x = stacks.expanded(run.front.entries[0].x, x) if run.is_initialized else x
-            self._evaluate(self.problem.repair(descent.matched(x))[None])
 
     def _tabulate_poses(self, budget: float) -> PoseSearch | None:
         problem, rng = self.problem, self.random_state
