@@ -71,7 +71,7 @@ AMONG_WALLS = [
 
 def seen_cells(result):
     """Points of the field, and whether Shapely's lines of sight cover each of them."""
-    scenario, (positions, headings) = result.site.scenario, result.layout()
+    scenario, (positions, headings) = result.site.scenario, result.layout()[:2]
     cells, sensing = naive.cell_centres(scenario.field.polygon, 1.37), scenario.sensing
     chances = []
     for i, point in enumerate(positions):
@@ -92,3 +92,11 @@ def four_objectives():
     radio = wsn.Radio([(5, 5), (55, 35)], amplifier=1e-9)
     options = {"objectives": ["coverage", "movement", "energy", "lifetime"]}
     return result(scenario(radio=radio), options=options)
+
+
+def drawn_colours(ax, points):
+    """(n, 3) the figure's colours from 0 to 1, at (n, 2) metres."""
+    ax.figure.canvas.draw()
+    pixels = np.asarray(ax.figure.canvas.buffer_rgba())[::-1, :, :3] / 255
+    x, y = ax.transData.transform(points).astype(int).T
+    return pixels[y, x]

@@ -13,6 +13,7 @@ from pymoo_wsn.model import checks
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.problems.base import SensorProblem
 from pymoo_wsn.report import front_figure, labels, map_figure, style
+from pymoo_wsn.report.scene import scene_of
 
 
 def plot_front(
@@ -76,9 +77,11 @@ def plot_front(
         name: labels.display(problem.quantities[name], [*front[name], before.get(name, 0)], exact)
         for name in names
     }
+    solved = problem.problem if isinstance(problem, ResultData) else problem
+    line = front_figure.line_style(solved.is_binary, displays)
     if ax is None:
         ax = style.pyplot_axes((7, 4.5))
-    front_figure.draw(ax, front, displays, before if start else {}, row, label, color)
+    front_figure.draw(ax, front, displays, before if start else {}, row, label, color, line)
     return ax
 
 
@@ -91,14 +94,16 @@ def plot_deployment(
     routes: bool = True,
     legend: bool = True,
 ) -> Axes:
-    """Draw the field, the sensors with their ranges, the gaps in coverage, moves and routes.
+    """Draw the field, the sensors with their ranges, what they cover, moves and routes.
 
     Args:
-        scenario: A scenario, a problem or a `Result`. The last two also show any events.
+        scenario: A scenario, a problem or a `Result`. The last two also show any events or
+            candidate sites, and each sensor's drain if they measure lifetime.
         x: One solution, a row of ``res.X``. By default the sensors are drawn as they stand or,
             for a `Result`, as in its chosen solution.
         ax: Where to draw; by default a new pyplot figure.
-        ids: A name to write beside each sensor, in the order stationary, mobile, new.
+        ids: A name to write beside each sensor, in the order stationary, mobile, new. With
+            sites, give one for every site after those of the stationary sensors.
         routes: Whether to draw the cheapest paths, where there is a sink.
         legend: Whether to put a legend beside the axes.
 
@@ -124,17 +129,19 @@ def plot_deployment(
         raise ValueError(
             f"scenario is a {type(scenario).__name__}; give a Scenario, a problem or a Result."
         )
-    if ids is not None and len(ids) != scenario.n_sensors:
-        raise ValueError(
-            f"There are {len(ids)} ids for {scenario.n_sensors} sensors; give one each."
-        )
-    layout = None
     if x is not None:
-        layout = scenario.encoding.layout(checks.floats("x", x).flatten())
-        checks.points("x", layout.positions[len(scenario.stationary) :])
+        x = checks.floats("x", x).flatten()
+        positions = (problem or scenario).encoding.layout(x).positions
+        checks.points("x", positions[len(scenario.stationary) :])
+    scene = scene_of(problem or scenario, x)
+    if ids is not None and len(ids) != scene.roster.n_sensors:
+        what = "sensors and sites" if scene.has_sites else "sensors"
+        raise ValueError(
+            f"There are {len(ids)} ids for {scene.roster.n_sensors} {what}; give one each."
+        )
     if ax is None:
         ax = style.pyplot_axes((8, 6))
-    map_figure.draw(ax, scenario, layout, problem, ids, routes, legend)
+    map_figure.draw(ax, scene, problem, ids, routes, legend)
     return ax
 
 

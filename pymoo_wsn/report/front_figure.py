@@ -82,6 +82,13 @@ def draw(
         ax.legend(handles=keys, fontsize=9, edgecolor=style.GRID, labelspacing=0.8, borderpad=0.7)
 
 
+def line_style(is_discrete: bool, displays: Mapping[str, Display]) -> str:
+    """Steps where nothing lies between two solutions: a value holds until the next is reached."""
+    if not is_discrete or len(displays) < 2:
+        return "default"
+    return "steps-pre" if [*displays.values()][1].quantity.maximize else "steps-post"
+
+
 def _coloured_dots(ax: Axes, values: np.ndarray, shown: list[Display]) -> list[Line2D]:
     """Returns the legend's keys to the sizes, if there is a fourth column."""
     areas, keys, display = np.full(len(values), 30.0), [], shown[2]

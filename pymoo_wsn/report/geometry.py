@@ -7,16 +7,35 @@ from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.field import Shape
 from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.problems.base import SensorProblem
+
+Extent = tuple[float, float, float, float]  # x0, x1, y0, y1
+MOST_RINGED_SITES = 60  # The ranges of more candidates than these would hide the map.
 
 
-def view(scenario: Scenario, layout: Layout) -> tuple[float, float, float, float]:
-    """(x0, x1, y0, y1) of the field and what stands near it; a far stray would dwarf it."""
+def view(scenario: Scenario, layout: Layout) -> Extent:
+    """The field and what stands or is to be covered near it; a far stray would dwarf it."""
     corners = np.reshape(scenario.field.ground.outline.bounds, (2, 2))
     span = np.ptp(corners, axis=0).max()
-    points = np.concatenate([corners, scenario.mobile, layout.positions, sinks(scenario)])
+    parts = [corners, scenario.stationary, scenario.mobile, layout.positions, sinks(scenario)]
+    parts.append(shapely.get_coordinates(scenario.allowed))
+    if (demand := scenario.demand) is not None:
+        # The field only says where sensors stand, and may be much smaller than what they cover.
+        shapes = demand.geometry
+        xy = shapes if shapes.ndim == 2 else shapely.get_coordinates(shapes)
+        bulk = np.concatenate([corners, np.quantile(xy, (0.05, 0.95), axis=0, method="nearest")])
+        corners = np.array([bulk.min(axis=0), bulk.max(axis=0)])
+        span = np.ptp(corners, axis=0).max()
+        parts.append(xy)
+    points = np.concatenate(parts)
     near = points[((points >= corners[0] - span) & (points <= corners[1] + span)).all(axis=1)]
     (x0, y0), (x1, y1) = near.min(axis=0) - span / 40, near.max(axis=0) + span / 40
     return float(x0), float(x1), float(y0), float(y1)
+
+
+def has_events(problem: SensorProblem) -> bool:
+    """Whether the problem asks for points of its own, and not for its scenario's area or demand."""
+    return problem.scenario.demand is None and problem.demand_points is not None
 
 
 def sinks(scenario: Scenario) -> Floats:
@@ -24,7 +43,7 @@ def sinks(scenario: Scenario) -> Floats:
     return scenario.radio.sinks if scenario.radio else np.empty((0, 2))
 
 
-def rings(shape: Shape) -> list[Floats]:
+def rings(shape: Shape | np.ndarray) -> list[Floats]:
     """Closed outlines, anticlockwise, and holes, clockwise."""
     parts = shapely.get_parts(shapely.orient_polygons(shape))
     return [shapely.get_coordinates(ring) for ring in shapely.get_rings(parts)]
@@ -36,7 +55,7 @@ def obstacles(shape: Shape) -> Shape:
     return shapely.union_all(filled).difference(shape)
 
 
-def lines(geometry: shapely.Geometry) -> list[Floats]:
+def lines(geometry: shapely.Geometry | np.ndarray) -> list[Floats]:
     """The corners of each line of `geometry`."""
     parts = shapely.get_parts(shapely.get_parts(geometry))
     return [shapely.get_coordinates(part) for part in parts if part.length > 0]

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 _PREFIXES = ((1e6, "M"), (1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n"))
 _ON_RASTER = "% of raster cells"
+HILLS = "slope in shade"
+DEMAND = {"met": "demand, covered", "unmet": "demand, not covered", "unknown": "demand"}
 
 
 class Display(NamedTuple):
@@ -95,6 +97,11 @@ def square_metres(area: float) -> str:
     return describe(Quantity("", "m²"), area)
 
 
+def number(value: float) -> str:
+    """A weight, such as "0.25" or "12,400"."""
+    return describe(Quantity(""), float(f"{value:.3g}") if value < 999.5 else value)
+
+
 def counted(count: int, noun: str) -> str:
     """Such as "1 sensor" or "1,200 sensors"."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
@@ -110,9 +117,11 @@ def routed_measures(quantities: Mapping[str, Quantity]) -> str:
     return " and ".join(q.label.lower() for q in quantities.values() if q.needs_paths)
 
 
-def coverage_keys(scenario: "Scenario") -> tuple[str, str]:
-    """What a map's legend calls ground that is covered, and ground that is not."""
+def coverage_keys(scenario: "Scenario") -> tuple[str, ...]:
+    """What a map's legend calls covered ground and, unless there is a demand, the rest."""
     covered = "covered" if scenario.k == 1 else f"{scenario.k}-covered"
+    if scenario.demand is not None:
+        return (f"{covered} ground",)
     if scenario.sensing.threshold is None:
         return f"always {covered}", f"never {covered}"
     return "covered", f"not {covered}"
@@ -129,6 +138,13 @@ def ground_rules(scenario: "Scenario") -> list[str]:
         stops = radio.wall_loss == math.inf
         rules.append("walls stop the radio" if stops else f"a wall costs {radio.wall_loss:g} dB")
     return rules
+
+
+def sensors_and(scenario: "Scenario", sites: str) -> str:
+    """`sensor_counts` and the words for the `sites`, whichever of them there are."""
+    return " and ".join(
+        filter(None, [sensor_counts(scenario) if scenario.n_sensors else "", sites])
+    )
 
 
 def sensor_counts(scenario: "Scenario") -> str:

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,29 +9,24 @@ import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
-from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import AffineDeltaTransform
 from shapely.affinity import translate
 
-from pymoo_wsn.io.results.measuring import start_layout, unaimed, without_new
 from pymoo_wsn.io.results.plan import move_paths
-from pymoo_wsn.io.scenarios.site import with_new
 from pymoo_wsn.metrics.cells import is_shaded
-from pymoo_wsn.metrics.coverage import covered_cells
-from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.encoding import Layout
-from pymoo_wsn.model.field import Field, Shape
+from pymoo_wsn.model.field import Shape
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.model.shapes import polygons_of
 from pymoo_wsn.problems.base import SensorProblem
-from pymoo_wsn.report import geometry, labels, style
+from pymoo_wsn.report import geometry, map_ground, map_network, network_view, style
+from pymoo_wsn.report.map_demand import draw_demand, draw_events
+from pymoo_wsn.report.map_layers import lines, marks, outline
+from pymoo_wsn.report.scene import Scene
 
-# About one per pixel of deployment.png.
-_CELLS_ACROSS = 1000
 # The sides of a quarter circle, for a map of a few sensors and for a crowded one.
 _FINE_SEGMENTS, _COARSE_SEGMENTS = 48, 8
 _CROWDED = 1000  # sensors
@@ -40,41 +34,43 @@ _CROWDED = 1000  # sensors
 
 def draw(
     ax: Axes,
-    scenario: Scenario,
-    layout: Layout | None,
+    scene: Scene,
     problem: SensorProblem | None = None,
     ids: Sequence[object] | None = None,
     routes: bool = True,
     legend: bool = True,
 ) -> None:
-    """Draw `layout`, or the sensors as they stand. A `problem` adds its demand points."""
-    standing: Scenario | None = scenario
-    unknown: Any = ()  # the sensors whose headings are still to be chosen
-    if layout is None:
-        standing, layout, unknown = without_new(scenario), start_layout(scenario), unaimed(scenario)
-    # Marks and lines thin out as the sensors crowd.
-    size = float(np.clip((100 / max(len(layout.positions), 1)) ** 0.35, 0.2, 1))
-    x0, x1, y0, y1 = geometry.view(scenario, layout)
+    """Draw `scene`. A `problem` adds its events, and the drains if it measures lifetime."""
+    scenario, layout = scene.scenario, scene.layout
+    size = _mark_size(len(layout.positions))
+    x0, x1, y0, y1 = view = geometry.view(scene.roster, layout)
     ax.set_aspect("equal")
     ax.grid(False)
 
-    covers_area = problem is None or problem.demand_points is None
-    keys = _field(ax, scenario.field)
-    if covers_area and not len(unknown):
-        keys = _coverage(ax, scenario, standing, layout) + keys
-    _ranges(ax, scenario, layout, size, not covers_area, unknown)
+    has_events = problem is not None and geometry.has_events(problem)
+    keys, covered = [], None
+    if not (has_events or scene.unknown):
+        covered = map_ground.covered_raster(scene, view)
+        keys += map_ground.draw_coverage(ax, scenario, covered)
+    _ranges(ax, scene, size, has_events)
+    if scenario.demand is not None:
+        keys = draw_demand(ax, scene, view, covered) + keys
+    keys += map_ground.draw_hills(ax, scenario, view)
+    keys += map_ground.draw_field(ax, scenario.field) + map_ground.draw_allowed(ax, scenario)
     if len(geometry.sinks(scenario)):
-        if routes and standing is not None:
-            keys += _routes(ax, standing, layout, size)
-        keys += _marks(ax, geometry.sinks(scenario), "sink", "*", 17, style.PURPLE, 8)
-    keys += _headings(ax, layout, size * max(x1 - x0, y1 - y0) / 30, unknown)
-    keys += _sensors(ax, scenario, layout, size)
-    if problem is not None:
-        keys += _demand_points(ax, problem, layout)
+        keys += map_network.draw_routes(ax, scene, size) if routes else []
+        keys += map_network.draw_sinks(ax, scene)
+    keys += _headings(ax, layout, size * max(x1 - x0, y1 - y0) / 30, scene.unknown)
+    keys += _sensors(ax, scene, size) + _vacant_sites(ax, scene)
+    if network_view.minds_drain(problem):
+        keys += map_network.draw_drains(ax, scene, size)
+    if problem is not None and has_events:
+        keys += draw_events(ax, problem, scene)
     if ids is not None:
         look: dict[str, Any] = {"fontsize": 6, "color": style.INK, "parse_math": False, "zorder": 9}
-        for name, point in zip(ids, layout.positions, strict=False):
-            ax.annotate(str(name), point, (3, 3), textcoords="offset points", **look)
+        names = list(ids)
+        for number, point in zip(scene.numbers, layout.positions, strict=True):
+            ax.annotate(str(names[number]), point, (3, 3), textcoords="offset points", **look)
 
     ax.set(xlim=(x0, x1), ylim=(y0, y1), xlabel="x (m)", ylabel="y (m)")
     ax.ticklabel_format(useOffset=False, style="plain")
@@ -83,13 +79,18 @@ def draw(
         ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
 
 
+def _mark_size(count: int) -> float:
+    """Marks and lines thin out as they crowd."""
+    return float(np.clip((100 / max(count, 1)) ** 0.35, 0.2, 1))
+
+
 def footprints(scenario: Scenario, layout: Layout) -> list[Path]:
     """The outline of what each sensor senses, around the origin. One may stand for them all."""
     radii = scenario.radii[: len(layout.positions)]
     segments = _FINE_SEGMENTS if len(radii) < _CROWDED else _COARSE_SEGMENTS
     unit = geometry.unit_footprint(scenario, segments)
     if is_shaded(scenario):
-        return [_outline(shape) for shape in _seen(scenario, layout, unit, segments)]
+        return [outline(shape) for shape in _seen(scenario, layout, unit, segments)]
     distinct = radii[:1] if len(np.unique(radii)) == 1 else radii
     return [Path(unit * radius, closed=True) for radius in distinct]
 
@@ -98,10 +99,6 @@ def _seen(scenario: Scenario, layout: Layout, unit: Floats, segments: int) -> li
     """Each footprint, turned to its heading and without its shadows, around the origin."""
     from pymoo_wsn.metrics.walls import Sightlines
 
-    if not len(layout.positions):
-        return []
-    if len(layout.positions) < scenario.n_sensors:
-        scenario = with_new(replace(scenario, k=1), 0)
     stars = Sightlines(scenario).seen_shapes(layout, segments)
     shapes = [translate(star, *-at) for star, at in zip(stars, layout.positions, strict=True)]
     if scenario.sensing.is_binary and scenario.sensing.is_round:
@@ -111,128 +108,51 @@ def _seen(scenario: Scenario, layout: Layout, unit: Floats, segments: int) -> li
     return [polygons_of(shape) for shape in shapely.intersection(shapely.make_valid(shapes), rims)]
 
 
-def _outline(shape: Shape) -> Path:
-    return Path.make_compound_path(*(Path(ring, closed=True) for ring in geometry.rings(shape)))
-
-
-def _patch(ax: Axes, shape: Shape, **look: Any) -> Artist:
-    # add_patch would walk every vertex in Python to find limits that are set anyway.
-    return ax.add_artist(PathPatch(_outline(shape), **look))
-
-
-def _field(ax: Axes, field: Field) -> list[Artist]:
-    keys, ground = [], field.ground
-    obstacles = geometry.obstacles(ground.outline)
-    if not obstacles.is_empty:
-        keys.append(_patch(ax, obstacles, facecolor=style.OBSTACLE, linewidth=0, label="obstacle"))
-    _patch(ax, ground.outline, fill=False, edgecolor=style.INK, linewidth=1.2, zorder=3)
-    if ground.walls:
-        _patch(ax, ground.solid, color=style.WALL, linewidth=0.4, zorder=3)
-        _lines(ax, geometry.lines(ground.lines), color=style.WALL, linewidth=2, zorder=3)
-        keys.append(Patch(color=style.WALL, label="wall"))
-    look: dict[str, Any] = {"fill": False, "edgecolor": style.GOLD, "linestyle": "--"}
-    for shape, weight in field.preferred:
-        _patch(ax, shape, linewidth=1.5, zorder=3, **look)
-        corners = np.concatenate(geometry.rings(shape))
-        ax.annotate(
-            f"\N{MULTIPLICATION SIGN}{weight:g}",
-            corners[np.argmax(corners[:, 1] - corners[:, 0])],
-            ha="center",
-            va="center",
-            fontsize=8,
-            color="white",
-            bbox={"boxstyle": "round,pad=0.2", "facecolor": style.GOLD, "linewidth": 0},
-            zorder=9,
-        )
-    if field.preferred:
-        keys.append(Patch(label="preferred", **look))
-    return keys
-
-
-def _coverage(
-    ax: Axes, scenario: Scenario, standing: Scenario | None, layout: Layout
-) -> list[Artist]:
-    field = scenario.field
-    if standing is None:
-        _patch(ax, field.polygon, facecolor=style.UNCOVERED, linewidth=0, zorder=0)
-    else:
-        # A box round the field, cut to its outline: a thin field may hold no cell's centre.
-        x0, y0, x1, y1 = field.ground.outline.bounds
-        spacing = max(x1 - x0, y1 - y0) / _CELLS_ACROSS
-        if not scenario.sensing.is_binary:
-            spacing *= 1.5 * scenario.k**0.25  # each cell holds k chances
-        elif is_shaded(scenario):
-            spacing *= scenario.k**0.25
-        box = Field(shapely.box(x0, y0, x1 + spacing, y1 + spacing), walls=field.walls)
-        boxed = replace(standing, field=box, max_move=None, radio=None, travel="straight")
-        x = standing.encoding.solution(layout)
-        covered, _, extent = covered_cells(boxed, x, spacing)
-        # With no threshold a cell holds its chance, and gets a colour between the two.
-        colours = LinearSegmentedColormap.from_list("", [style.UNCOVERED, style.COVERED])
-        pixels = colours(covered.astype(np.float32), bytes=True)
-        image = ax.imshow(pixels, origin="lower", extent=extent, interpolation="bilinear", zorder=0)
-        image.set_clip_path(_outline(field.polygon), ax.transData)
-    keys = zip((style.COVERED, style.UNCOVERED), labels.coverage_keys(scenario), strict=True)
-    return [Patch(facecolor=colour, label=label) for colour, label in keys]
-
-
-def _ranges(
-    ax: Axes, scenario: Scenario, layout: Layout, size: float, filled: bool, hidden: Any
-) -> None:
-    outlines = footprints(scenario, layout)
-    for sensor in hidden:
+def _ranges(ax: Axes, scene: Scene, size: float, filled: bool) -> None:
+    scenario, layout = scene.scenario, scene.layout
+    outlines = footprints(scene.standing, layout) if scene.standing else []
+    for sensor in scene.unknown:
         outlines[sensor] = Path(np.empty((0, 2)))
-    ranges = PathCollection(
+    is_faint = layout.headings is None and scenario.demand is None and not scenario.field.terrain
+    ranges = _outlines(
+        ax,
         outlines,
-        offsets=layout.positions,
+        layout.positions,
+        facecolors=[(style.BLUE, 0.035)] if filled else "none",
+        edgecolors=[(style.BLUE, 0.3 if is_faint else 0.6)],
+        linewidths=0.6 * size,
+    )
+    if not filled and scenario.demand is None:
+        ranges.set_clip_path(outline(scenario.field.polygon), ax.transData)
+
+
+def _outlines(ax: Axes, outlines: list[Path], positions: Floats, **look: Any) -> Artist:
+    collection = PathCollection(
+        outlines,
+        offsets=positions,
         offset_transform=ax.transData,
         transform=AffineDeltaTransform(ax.transData),  # type: ignore[arg-type]
-        facecolors=[(style.BLUE, 0.035)] if filled else "none",
-        edgecolors=[(style.BLUE, 0.3 if layout.headings is None else 0.6)],
-        linewidths=0.6 * size,
         zorder=2,
+        **look,
     )
-    ax.add_collection(ranges, autolim=False)
-    if not filled:
-        ranges.set_clip_path(_outline(scenario.field.polygon), ax.transData)
+    return ax.add_collection(collection, autolim=False)
 
 
-def _lines(ax: Axes, paths: Floats | Sequence[Floats], **look: Any) -> list[Artist]:
-    """Paths, each of (p, 2) corners, as one line with breaks in it."""
-    if len(paths) == 0:
+def _vacant_sites(ax: Axes, scene: Scene) -> list[Artist]:
+    """The sites that are not chosen and, while they are few, what each would sense."""
+    roster, vacant = scene.roster, scene.vacant
+    if not len(vacant):
         return []
-    gap = np.full((1, 2), np.nan)
-    points = np.concatenate([part for path in paths for part in (path, gap)])
-    ax.plot(*points.T, **look)
-    look.update(linewidth=1.2, alpha=1)
-    return [Line2D([], [], **look)]
-
-
-def _marks(
-    ax: Axes, points: Floats, label: str, marker: str, size: float, color: str, zorder: int = 7
-) -> list[Artist]:
-    if len(points) == 0:
-        return []
-    look: dict[str, Any] = {"marker": marker, "color": color, "linestyle": "", "label": label}
-    edge = style.INK if color == "white" else color if marker == "x" else "white"
-    width = 1.5 if marker == "x" else 0.7
-    look["markeredgecolor"] = edge
-    thinned = width * min(size / 5, 1)
-    ax.plot(*points.T, markersize=size, markeredgewidth=thinned, zorder=zorder, **look)
-    return [Line2D([], [], markersize=min(max(size, 6), 13), markeredgewidth=width, **look)]
-
-
-def _routes(ax: Axes, scenario: Scenario, layout: Layout, size: float) -> list[Artist]:
-    nodes = np.concatenate([layout.positions, geometry.sinks(scenario)])
-    parent = Network(scenario).paths(scenario.encoding.solution(layout))[1]
-    children = np.flatnonzero(parent >= 0)
-    starts, ends = nodes[children], nodes[parent[children]]
-    # Hundreds of long hops would hide the map, so they fade with the ink they take.
-    ink = np.hypot(*(ends - starts).T).sum() / np.sqrt(scenario.field.area)
-    look = {"color": style.PURPLE, "linewidth": size, "zorder": 4, "label": "route"}
-    alpha = np.clip(5 / np.sqrt(ink + 1), 0.2, 0.75)
-    keys = _lines(ax, np.stack([starts, ends], axis=1), alpha=alpha, **look)
-    return keys + _marks(ax, layout.positions[parent < 0], "cut off", "x", 9 * size, style.ALARM, 8)
+    every = roster.encoding.layout(())
+    positions = every.positions[vacant]
+    keys = marks(ax, positions, "site, not chosen", "D", 4.5 * _mark_size(len(vacant)), "white", 6)
+    if roster.n_sensors - scene.scenario.n_sensors <= geometry.MOST_RINGED_SITES:
+        shapes = footprints(roster, every)
+        look: dict[str, Any] = {"linestyle": ":", "linewidth": 0.7}
+        shapes = [shapes[site % len(shapes)] for site in vacant]
+        _outlines(ax, shapes, positions, facecolors="none", edgecolors=style.MUTED, **look)
+        keys.append(Line2D([], [], color=style.MUTED, label="its range", **look))
+    return keys
 
 
 def _headings(ax: Axes, layout: Layout, metres: float, hidden: Any) -> list[Artist]:
@@ -242,29 +162,19 @@ def _headings(ax: Axes, layout: Layout, metres: float, hidden: Any) -> list[Arti
     turns = np.radians(layout.headings)
     tips = layout.positions + metres * np.column_stack([np.sin(turns), np.cos(turns)])
     strokes = np.delete(np.stack([layout.positions, tips], axis=1), list(hidden), axis=0)
-    return _lines(ax, strokes, color=style.BLUE, linewidth=1.6, zorder=6, label="heading")
+    return lines(ax, strokes, color=style.BLUE, linewidth=1.6, zorder=6, label="heading")
 
 
-def _sensors(ax: Axes, scenario: Scenario, layout: Layout, size: float) -> list[Artist]:
+def _sensors(ax: Axes, scene: Scene, size: float) -> list[Artist]:
+    scenario, layout = scene.scenario, scene.layout
     counts = np.cumsum([len(scenario.stationary), len(scenario.mobile)])
     fixed, mobile, new = np.split(layout.positions, counts)
     moved = (mobile != scenario.mobile).any(axis=1)
-    moves = list(itertools.compress(move_paths(scenario, layout), moved))
+    moves = list(itertools.compress(move_paths(scenario, layout), moved)) if moved.any() else []
     return [
-        *_marks(ax, fixed, "stationary", "s", 5 * size, style.INK),
-        *_marks(ax, new, "new", "D", 6 * size, style.GREEN),
-        *_marks(ax, mobile, "mobile", "o", 6.5 * size, style.BLUE),
-        *_marks(ax, scenario.mobile[moved], "start", "o", 3.5 * size, "white", 6),
-        *_lines(ax, moves, color=style.INK, linewidth=size, zorder=5, label="move"),
-    ]
-
-
-def _demand_points(ax: Axes, problem: SensorProblem, layout: Layout) -> list[Artist]:
-    if problem.demand_points is None:
-        return []
-    noun, points = problem.demand_points.noun, problem.demand_points.positions
-    met = problem.demand_met(problem.encoding.solution(layout))
-    return [
-        *_marks(ax, points[met], f"{noun}, met", "^", 12, style.GREEN, 8),
-        *_marks(ax, points[~met], f"{noun}, unmet", "v", 12, style.ALARM, 8),
+        *marks(ax, fixed, "stationary", "s", 5 * size, style.INK),
+        *marks(ax, new, "site, chosen" if scene.has_sites else "new", "D", 6 * size, style.GREEN),
+        *marks(ax, mobile, "mobile", "o", 6.5 * size, style.BLUE),
+        *marks(ax, scenario.mobile[moved], "start", "o", 3.5 * size, "white", 6),
+        *lines(ax, moves, color=style.INK, linewidth=size, zorder=5, label="move"),
     ]

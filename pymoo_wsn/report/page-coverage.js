@@ -1,9 +1,11 @@
 // Which pixels are covered. This only paints the map: the figures come from the run.
 // Every sensing model is a footprint and, if its detection is a matter of chance, a profile.
+// Over a terrain the page holds the covered cells of each solution instead.
 
-function unpackSensing({ radii, outlines, profile, k }, walls) {
+function unpackSensing({ radii, outlines, profile, k, seen }, walls) {
   return {
     k,
+    seen,
     walls,
     radii: unpack(radii),
     outlines: outlines.map(({ corners, upTo }) => ({ corners: unpack(corners), upTo })),
@@ -17,9 +19,15 @@ function unpackSensing({ radii, outlines, profile, k }, walls) {
   };
 }
 
+// Whether a sensor is there, and is not just a site that this layout leaves out.
+function stands(layout, sensor) {
+  return !layout.stands || bitOf(layout.stands, sensor);
+}
+
 // The closed outline of what a sensor senses within `metres`, as [x, y, x, y, ...] in the pixels of
 // `view`. Both the painted coverage and the drawn ranges come from here.
 function footprint(sensing, layout, sensor, metres, view) {
+  if (!stands(layout, sensor)) return [];
   const [x, y] = view.toPixels([layout.x[sensor], layout.y[sensor]]);
   const radius = metres * view.scale;
   if (x < -radius || y < -radius || x > view.width + radius || y > view.height + radius) return [];
@@ -109,22 +117,53 @@ function coveredByChance(sensing, layout, view) {
   return threshold === null ? joint : joint.map((chance) => chance >= Math.fround(threshold));
 }
 
-// A canvas in the two colours, and those between, to be stretched over the map's `view`.
-function coverageImage(sensing, layout, view) {
-  const budget = sensing.profile ? 5e5 / Math.sqrt(sensing.k) : 2e6;
+// For each pixel, the value of the stored cell that its centre is in.
+function coveredOnCells({ seen: { shape: [rows, columns], extent: [x0, x1, y0, y1], table, bits } }, layout, view) {
+  const { width, height } = view;
+  const [cells, covered] = [tables[table](layout.row), new Float32Array(width * height)];
+  const [[left, bottom], [right, top]] = [view.toPixels([x0, y0]), view.toPixels([x1, y1])];
+  for (let y = firstPixel(top, height); y < firstPixel(bottom, height); y++) {
+    const first = Math.min(Math.floor(((bottom - y - 0.5) / (bottom - top)) * rows), rows - 1) * columns;
+    for (let x = firstPixel(left, width), end = firstPixel(right, width); x < end; x++) {
+      const cell = first + Math.floor(((x + 0.5 - left) / (right - left)) * columns);
+      covered[y * width + x] = bits ? bitOf(cells, cell) : cells[cell] / 255;
+    }
+  }
+  return covered;
+}
+
+// Canvases to be stretched over the map's `view`. One is in the `colours` of ground that is covered
+// and that is not, and those between. `mask` makes one that is opaque only where it is covered,
+// and `border` one of the line round that ground.
+function coverageImage(sensing, layout, view, colours = ["covered", "uncovered"]) {
+  const budget = sensing.profile && !sensing.seen ? 5e5 / Math.sqrt(sensing.k) : 2e6;
   const detail = Math.min(2, Math.sqrt(budget / (view.width * view.height)));
   const [width, height] = [view.width, view.height].map((side) => Math.ceil(side * detail));
   const toPixels = (point) => view.toPixels(point).map((value) => value * detail);
-  const paint = sensing.profile ? coveredByChance : coveredByFootprints;
+  const paint = sensing.seen ? coveredOnCells : sensing.profile ? coveredByChance : coveredByFootprints;
   const covered = paint(sensing, layout, { width, height, toPixels, scale: view.scale * detail });
+  const imageIn = (shade, values = covered) => ({ canvas: canvasOf(values, width, shade), width: width / detail, height: height / detail });
 
-  const [from, to] = ["uncovered", "covered"].map((name) => channels(palette(name)));
-  const shade = (level) => [...from.map((low, i) => Math.round(low + ((to[i] - low) * level) / 255)), 255];
+  const [to, from] = colours.map((name) => channels(palette(name)));
+  const image = imageIn((level) => [...from.map((low, i) => Math.round(low + ((to[i] - low) * level) / 255)), 255]);
+  const isGap = (pixel) => covered[pixel] < 0.5;
+  const isBorder = (_, at) => !isGap(at) && (isGap(at - 1) || isGap(at + 1) || isGap(at - width) || isGap(at + width));
+  const blue = channels(palette("blue"));
+  return {
+    ...image,
+    mask: () => imageIn((level) => [0, 0, 0, level < 128 ? 0 : 255]),
+    border: () => imageIn((level) => [...blue, level], covered.map(isBorder)),
+  };
+}
+
+// A pixel for each of `values`, from 0 to 1. `shade` gives the four channels of a level up to 255.
+function canvasOf(values, width, shade) {
+  const height = values.length / width;
   const shades = new Uint32Array(Uint8Array.from([...Array(256).keys()].flatMap(shade)).buffer);
   const image = new ImageData(width, height);
   const pixels = new Uint32Array(image.data.buffer);
-  for (let pixel = 0; pixel < pixels.length; pixel++) pixels[pixel] = shades[Math.round(255 * covered[pixel])];
+  for (let pixel = 0; pixel < pixels.length; pixel++) pixels[pixel] = shades[Math.round(255 * values[pixel])];
   const canvas = Object.assign(document.createElement("canvas"), { width, height });
   canvas.getContext("2d").putImageData(image, 0, 0);
-  return { canvas, width: width / detail, height: height / detail };
+  return canvas;
 }

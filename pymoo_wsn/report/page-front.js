@@ -2,10 +2,10 @@
 
 const RAMP = ["#440154", "#3b528b", "#21918c", "#5ec962", "#fde725"];
 
-function rampColour(share) {
-  const at = Math.min(share * (RAMP.length - 1), RAMP.length - 1 - 1e-9);
+function rampColour(share, ramp = RAMP) {
+  const at = Math.min(share * (ramp.length - 1), ramp.length - 1 - 1e-9);
   const low = Math.floor(at);
-  const [from, to] = [channels(RAMP[low]), channels(RAMP[low + 1])];
+  const [from, to] = [channels(ramp[low]), channels(ramp[low + 1])];
   return `rgb(${from.map((value, i) => Math.round(value + (to[i] - value) * (at - low)))})`;
 }
 
@@ -79,7 +79,11 @@ class FrontChart {
     this.points = across.values.map((value, row) => place(value, up.values[row]));
     const { cutOff, numbers } = this.front;
     const rows = this.order.filter((row) => !cutOff[row]);
-    if (!third) this.add("polyline", { class: "curve", points: rows.map((row) => this.points[row]) });
+    const corners = rows.map((row) => this.points[row]);
+    // Nothing lies between two choices of sites: a value holds until the next is reached.
+    const step = (to, from) => (across.maximize ? [from[0], to[1]] : [to[0], from[1]]);
+    const curve = this.front.isDiscrete ? corners.flatMap((to, i) => [step(to, corners[i - 1] ?? to), to]) : corners;
+    if (!third) this.add("polyline", { class: "curve", points: curve });
     for (const row of this.order.filter((row) => cutOff[row])) {
       const d = `M${this.points[row]}m-3 -3l6 6m0 -6l-6 6`;
       this.add("path", { class: "cut-off", d, "data-solution": numbers[row] });

@@ -47,9 +47,13 @@ function pairs(values) {
   return Array.from({ length: values.length / 2 }, (_, i) => [values[2 * i], values[2 * i + 1]]);
 }
 
-// A `Tables` entry of page_data.py, as a function from a solution's row to its values.
+function bitOf(bytes, index) {
+  return ((bytes[index >> 3] >> (index & 7)) & 1) === 1;
+}
+
+// A `Tables` entry of page_tables.py, as a function from a solution's row to its values.
 function tableOf({ type, first, varying, values }) {
-  const Type = { float64: Float64Array, int32: Int32Array, uint8: Uint8Array }[type];
+  const Type = { float64: Float64Array, float32: Float32Array, int32: Int32Array, uint8: Uint8Array }[type];
   const [constant, columns, changes] = [unpack(first, Type), unpack(varying, Int32Array), unpack(values, Type)];
   return (row) => {
     const whole = constant.slice();
@@ -94,6 +98,7 @@ function show(row) {
   }
   if (hasChart) chart.mark(row);
   map.draw(row);
+  if (map.demand) listUncovered(map.demand.uncovered, row, plan.decimals, (place) => map.pointOut(place));
   describeSensor(-1);
 }
 
@@ -117,19 +122,30 @@ function planColumns() {
 }
 
 function describeSensor(sensor) {
-  let text = "Point at a sensor for its id and target.";
-  if (sensor >= 0) {
-    const columns = planColumns();
-    const metres = columns.distance[sensor];
-    const target = [columns.target_x, columns.target_y].map((values) => +values[sensor].toFixed(plan.decimals));
-    const action = metres ? `moves ${+metres.toPrecision(3)} m to` : map.starts[sensor] ? "stays at" : "is placed at";
-    text = `${map.ids[sensor]} ${action} ${target.join(", ")}`;
-    if (columns.heading) text += `, facing ${+columns.heading[sensor].toFixed(1) % 360}°`;
-  }
-  byId("sensor").textContent = text;
+  const hint = map.hasSites ? "Point at a site for its id, radius and cost." : "Point at a sensor for its id and target.";
+  const describe = map.hasSites ? describeSite : describeMove;
+  byId("sensor").textContent = sensor < 0 ? hint : describe(sensor) + (map.network?.describe(sensor, map) ?? "");
+}
+
+function describeMove(sensor) {
+  const columns = planColumns();
+  const metres = columns.distance[sensor];
+  const target = [columns.target_x, columns.target_y].map((values) => +values[sensor].toFixed(plan.decimals));
+  const action = metres ? `moves ${+metres.toPrecision(3)} m to` : map.starts[sensor] ? "stays at" : "is placed at";
+  const facing = columns.heading ? `, facing ${+columns.heading[sensor].toFixed(1) % 360}°` : "";
+  return `${map.ids[sensor]} ${action} ${target.join(", ")}${facing}`;
+}
+
+function describeSite(sensor) {
+  const place = [...unpack(plan.places).subarray(2 * sensor, 2 * sensor + 2)].map((value) => +value.toFixed(plan.decimals));
+  const cost = unpack(plan.costs)[sensor - map.stationary];
+  const state = cost === undefined ? "stationary" : stands(map.layout, sensor) ? "chosen" : "not chosen";
+  const radius = `radius ${+map.sensing.radii[sensor].toPrecision(6)} m`;
+  return `${map.ids[sensor]} at ${place.join(", ")} is ${state}: ${radius}${cost === undefined ? "" : `, cost ${cost}`}`;
 }
 
 function planCsv() {
+  if (plan.lines) return Array.from(unpack(plan.linesOf[current], Int32Array), (line) => plan.lines[line]).join("\n");
   const columns = planColumns();
   const rows = plan.idCells.map((id, sensor) => [id, ...Object.values(columns).map((values) => floatText(values[sensor]))]);
   const text = `${[["id", ...Object.keys(columns)], ...rows].join("\n")}\n`;

@@ -9,6 +9,8 @@ from matplotlib.axes import Axes
 
 from pymoo_wsn.io.results.result import ResultData
 from pymoo_wsn.report import front_figure, geometry, labels, map_figure, style
+from pymoo_wsn.report.network_view import minds_drain
+from pymoo_wsn.report.scene import scene_of
 
 _MOST_PAIRED = 6  # objectives, which make 15 panels
 # A matplotlibrc that asks for LaTeX or a dark theme must not spoil, or lose, a result.
@@ -31,7 +33,8 @@ def front_png(result: ResultData) -> bytes:
     else:
         height = 4.8 if len(shown) > 1 else 2.8
         ax = style.new_axes((7.5, height), (0.85, 0.65, 0.95 if len(shown) == 3 else 0.35, 0.85))
-        front_figure.draw(ax, result.front, shown, result.start, result.chosen)
+        line = front_figure.line_style(result.problem.is_binary, shown)
+        front_figure.draw(ax, result.front, shown, result.start, result.chosen, line=line)
     _head(ax, title, _figures(result))
     return style.png(ax)
 
@@ -62,7 +65,7 @@ def _pairs(result: ResultData, shown: dict[str, labels.Display]) -> Axes:
         if column != count - 1:
             ax.set_ylabel("")
             ax.tick_params(labelleft=False)
-    keys = {line.get_label(): line for ax in figure.axes for line in ax.lines}
+    keys = {str(line.get_label()): line for ax in figure.axes for line in ax.lines}
     figure.legend(keys.values(), keys, loc=(0.72, 0.14), frameon=False, labelspacing=1)
     return panels[0, count - 1]
 
@@ -71,17 +74,36 @@ def _pairs(result: ResultData, shown: dict[str, labels.Display]) -> Axes:
 def deployment_png(result: ResultData) -> bytes:
     """The chosen solution as a map."""
     site, scenario = result.site, result.site.scenario
-    x0, x1, y0, y1 = geometry.view(scenario, result.layout())
+    scene = scene_of(result.problem, result.x)
+    x0, x1, y0, y1 = geometry.view(scene.roster, scene.layout)
     height = float(np.clip(6.2 * (y1 - y0) / (x1 - x0), 2.6, 6.2))
     width = float(np.clip(height * (x1 - x0) / (y1 - y0), 4.6, 9))
     left = 0.8 if max(abs(y0), abs(y1)) < 1e4 else 1.1
-    ax = style.new_axes((left + width + 1.6, height + 1.5), (left, 0.65, 1.6, 0.85))
+    has_long_keys = scenario.demand is not None or minds_drain(result.problem)
+    right = 2.4 if has_long_keys or len(result.objectives) > 3 else 1.6
+    ax = style.new_axes((left + width + right, height + 1.5), (left, 0.65, right, 0.85))
     ax.set_anchor("NW")
-    map_figure.draw(ax, scenario, result.layout(), result.problem)
+    map_figure.draw(ax, scene, result.problem)
+    _make_room_for_legend(ax)
     if site.projection is not None:
         ax.set(xlabel="East (m)", ylabel="North (m)")
-    _head(ax, labels.sensor_counts(scenario), _figures(result))
+    chosen = len(scene.numbers) - scenario.n_sensors
+    sites = f"{chosen:,} of {labels.counted(site.n_candidates, 'site')}" * scene.has_sites
+    _head(ax, labels.sensors_and(scenario, sites), _figures(result))
     return style.png(ax)
+
+
+def _make_room_for_legend(ax: Axes) -> None:
+    """Lengthen the figure downwards if the legend is taller than a flat map."""
+    figure: Any = ax.figure
+    legend: Any = ax.get_legend()
+    (width, height), margins = figure.get_size_inches(), figure.subplotpars
+    missing = 0.21 * len(legend.get_texts()) + 0.2 - margins.top * height
+    if missing > 0:
+        total = height + missing
+        figure.set_size_inches(width, total)
+        bottom, top = ((edge * height + missing) / total for edge in (margins.bottom, margins.top))
+        figure.subplots_adjust(bottom=bottom, top=top)
 
 
 def _figures(result: ResultData) -> str:

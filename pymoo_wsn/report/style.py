@@ -1,11 +1,15 @@
 """The look that all figures share."""
 
 import io
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
+
+if TYPE_CHECKING:
+    from pymoo_wsn.model.scenario import Scenario
 
 INK = "#1f2a37"
 MUTED = "#667085"
@@ -21,8 +25,38 @@ COVERED = "#e0eefa"
 UNCOVERED = "#f6a994"
 OBSTACLE = "#d5d9df"
 WALL = "#6b7482"
+GAP_ON_HILLS = "#ec7f62"  # Darker than covered ground in full shade, so that grey tells them apart.
+BLANK = "#ffffff"
+SHADOW = "#162c4a"  # Of hills; a black one would turn covered ground grey.
+SHADE = "#b0b7c1"  # that over white, for the legend
+# For each state: the fill of the lightest polygons, points and lines, and the heaviest polygons.
+DEMAND = {
+    "met": ("#c4def2", "#74b3e3", "#7db7e3"),
+    "unmet": ("#ea8068", "#b3200f", "#8f1508"),
+    "unknown": ("#dcdfe4", "#8a93a1", "#8a93a1"),
+}
+DRAINS = ("#fff7bc", "#fdbb4a", "#e2601a", "#8c1d3f", "#2b0a3d")
 
 DPI = 150
+
+
+def ground_colours(scenario: "Scenario") -> tuple[str, str]:
+    """The names of the colours of ground that is covered, and of ground that is not."""
+    if scenario.demand is not None:
+        return "covered", "blank"
+    return "covered", "uncovered" if scenario.field.terrain is None else "gap_on_hills"
+
+
+def demand_fill(state: str, level: float) -> str:
+    """The colour of a polygon of the demand, at a `level` of density from 0 to 1."""
+    lightest, _, heaviest = map(to_rgb, DEMAND[state])
+    red, green, blue = (a + level * (b - a) for a, b in zip(lightest, heaviest, strict=True))
+    return to_hex((red, green, blue))
+
+
+def demand_width(level: float) -> float:
+    """The points across a line of the demand."""
+    return 1.2 + 3.3 * level
 
 
 def new_axes(

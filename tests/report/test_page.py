@@ -1,6 +1,4 @@
 import json
-import os
-import shutil
 from dataclasses import replace
 
 import naive
@@ -9,9 +7,8 @@ import pytest
 import sample_results
 import shapely
 from matplotlib.colors import to_rgb
-from selenium import webdriver
+from page_driving import MARKUP, download, number
 from selenium.webdriver import ActionChains, Keys
-from selenium.webdriver.support.wait import WebDriverWait
 
 import pymoo_wsn as wsn
 from pymoo_wsn.io.geo.projection import Projection
@@ -19,11 +16,6 @@ from pymoo_wsn.io.results.plan import plan_csv
 from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.report import page, style
 
-MARKUP = "</script><!--<img src=x onerror=\"document.title='ran'\">$title&amp;"
-FLAGS = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --disable-dev-shm-usage"
-)
 COUNT_PIXELS = """
 const canvas = document.getElementById("map");
 const bytes = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
@@ -39,52 +31,6 @@ return [...arguments].map((colour) => {
 @pytest.fixture(scope="module")
 def result():
     return sample_results.result(sample_results.scenario())
-
-
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    binary = shutil.which("chromium") or shutil.which("chromium-browser")
-    driver = shutil.which("chromedriver")
-    if not (binary and driver):
-        pytest.skip("chromium and chromedriver are not on PATH")
-    options = webdriver.ChromeOptions()
-    options.binary_location = binary
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    for flag in [*FLAGS.split(), f"--user-data-dir={tmp_path_factory.mktemp('profile')}"]:
-        options.add_argument(flag)
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        options.add_argument("--no-sandbox")
-    # With the driver's path given, Selenium downloads nothing.
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
-        yield browser
-
-
-@pytest.fixture
-def open_page(browser, tmp_path):
-    def open_page(result, width=1280):
-        screen = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": width < 500}
-        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
-        downloads = {"behavior": "allow", "downloadPath": str(tmp_path)}
-        browser.execute_cdp_cmd("Browser.setDownloadBehavior", downloads)
-        path = tmp_path / "report.html"
-        path.write_bytes(page.report_html(result).encode())
-        browser.get(path.as_uri())
-        return lambda selector: browser.find_element("css selector", selector)
-
-    yield open_page
-    # A script error, or anything that the page tried to fetch, is logged.
-    assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
-
-
-def number(find):
-    return int(find("#heading").text.split()[1])
-
-
-def download(find, folder):
-    path = folder / f"plan-{number(find)}.csv"
-    find("#download").click()
-    WebDriverWait(path, 30, 0.05).until(lambda path: path.exists() and path.stat().st_size)
-    return path.read_bytes().decode()
 
 
 def test_a_page_that_would_be_too_large_keeps_the_ends_and_the_choice(result, monkeypatch):
@@ -314,7 +260,7 @@ def test_each_sensor_is_shown_to_see_what_shapely_finds(browser, open_page, sens
     scenario = wsn.Scenario(field, sensing, tight, new=9)
     result = wsn.optimize_site(scenario, evaluations=150)
     open_page(result)
-    positions, headings = result.layout()
+    positions, headings = result.layout()[:2]
     for i, outline in enumerate(browser.execute_script(SEEN)):
         corners = (np.reshape(outline, (-1, 2)) - 1e6) / (1e3, -1e3)
         heading = 0 if headings is None else headings[i]
