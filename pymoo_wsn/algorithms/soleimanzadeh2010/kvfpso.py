@@ -1,4 +1,7 @@
-"""KPSO with a virtual force and with automata: Soleimanzadeh et al. (2010), sections 3.5.2-4."""
+"""KPSO with a virtual force and with automata: Soleimanzadeh et al. (2010), sections 3.5.2-4.
+
+The arguments that these share with `KPSO` are described there, and `help` shows them all.
+"""
 
 from typing import Unpack
 
@@ -25,15 +28,6 @@ class KVFPSO(KPSO):
         max_step: MaxStep, in sensing radii.
         event_radius: r_Am, in sensing radii. The force acts from one sensing radius beyond it
             to one radio range beyond it.
-        pop_size: The most particles that an event gets, unless it lacks more sensors than that.
-        c1, c2: The pull towards a particle's own best, and towards the swarm's.
-        max_speed: The longest step along an axis, in sensing radii.
-        max_iterations: When a proxy gives up. Inertia falls from 0.9 to 0.4 over them.
-        fill_swarm: Whether a proxy borrows sensors until it has `pop_size` (section 4), and not
-            only until it has what its event lacks (section 3.3).
-        draw: Whether the random factors of eqs. 3 and 5 are drawn once per "particle", as
-            printed, or once per "coordinate".
-        archive_size: The most solutions in the returned front.
 
     Raises:
         ValueError: If a parameter is unknown or out of range.
@@ -91,15 +85,6 @@ class KVFPSOLA(KPSO):
         max_step: MaxStep, in sensing radii.
         event_radius: r_Am, in sensing radii. The force acts from one sensing radius beyond it
             to one radio range beyond it.
-        pop_size: The most particles that an event gets, unless it lacks more sensors than that.
-        c1, c2: The pull towards a particle's own best, and towards the swarm's.
-        max_speed: The longest step along an axis, in sensing radii.
-        max_iterations: When a proxy gives up. Inertia falls from 0.9 to 0.4 over them.
-        fill_swarm: Whether a proxy borrows sensors until it has `pop_size` (section 4), and not
-            only until it has what its event lacks (section 3.3).
-        draw: Whether the random factors of eqs. 3 and 5 are drawn once per "particle", as
-            printed, or once per "coordinate".
-        archive_size: The most solutions in the returned front.
 
     Raises:
         ValueError: If a parameter is unknown or out of range.
@@ -171,15 +156,6 @@ class ImprovedKVFPSOLA(KPSO):
         max_step: MaxStep, in sensing radii.
         event_radius: r_Am, in sensing radii. The force acts from one sensing radius beyond it
             to one radio range beyond it.
-        pop_size: The most particles that an event gets, unless it lacks more sensors than that.
-        c1, c2: The pull towards a particle's own best, and towards the swarm's.
-        max_speed: The longest step along an axis, in sensing radii.
-        max_iterations: When a proxy gives up. Inertia falls from 0.9 to 0.4 over them.
-        fill_swarm: Whether a proxy borrows sensors until it has `pop_size` (section 4), and not
-            only until it has what its event lacks (section 3.3).
-        draw: Whether the random factors of eqs. 3 and 5 are drawn once per "particle", as
-            printed, or once per "coordinate".
-        archive_size: The most solutions in the returned front.
 
     Raises:
         ValueError: If a parameter is unknown or out of range.
