@@ -34,8 +34,8 @@ def test_every_argument_is_named_and_described(thing):
     assert all(p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL) for p in parameters.values())
 
 
-@each
-def test_the_example_runs(thing):
+@pytest.mark.parametrize("thing", [thing for thing in THINGS if thing not in PUBLIC])
+def test_the_example_of_an_algorithm_that_has_only_a_registry_name_runs(thing):
     scope = {"wsn": wsn, "np": np, "minimize": minimize}
     test = doctest.DocTestParser().get_doctest(thing.__doc__, scope, thing.__name__, None, 0)
     failed, attempted = doctest.DocTestRunner().run(test)
