@@ -29,9 +29,7 @@ Force = Annotated[bool, _output(None, "Replace a result that is in --out already
 AsJson = Annotated[bool, _output(None, "Print one JSON object, and the rest on stderr.", "--json")]
 LifetimeBound = Annotated[
     bool,
-    _output(
-        None, "Say how long the best routing lasts, in a large network too.", "--lifetime-bound"
-    ),
+    _output(None, "Always say how long the best routing would last.", "--lifetime-bound"),
 ]
 
 

@@ -77,6 +77,8 @@ def assess_site(
 def assess_result(result: Result, lifetime_bound: bool | None = None) -> Facts:
     """The front of a result, its chosen plan and its notes."""
     site, scenario = result.site, result.site.scenario
+    if lifetime_bound is None and "lifetime" not in result.objectives:
+        lifetime_bound = False  # Its kernel would lengthen every first start with a sink.
     layout = result.layout()
     metres = plan.move_lengths(scenario, layout)
     measures = result.front.iloc[result.chosen]

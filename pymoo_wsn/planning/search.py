@@ -199,7 +199,11 @@ class Search:
         feasible = best.get("FEAS").ravel()
         kept = best[feasible] if feasible.any() else best[[best.get("CV").argmin()]]
         X = truest.added_to(kept.get("X"))
-        gap = getattr(algorithm, "statistics", dict)().get("gap") if feasible.any() else None
+        gap = (
+            getattr(algorithm, "statistics", dict[str, float])().get("gap")
+            if feasible.any()
+            else None
+        )
         return Found(X, bool(feasible.any()), algorithm.evaluator.n_eval, clock.seconds, gap)
 
     def _set_up(self, problem: SensorProblem) -> Algorithm:
@@ -224,4 +228,4 @@ def _short_budget(problem: SensorProblem) -> int:
         return _TRIAL_EVALUATIONS
     from pymoo_wsn.algorithms.front_tracer.effort import default_evaluations
 
-    return min(round(_TRIAL_SHARE * default_evaluations(problem)), _TRIAL_EVALUATIONS)  # type: ignore[arg-type]
+    return min(round(_TRIAL_SHARE * default_evaluations(problem)), _TRIAL_EVALUATIONS)

@@ -47,13 +47,16 @@ def test_lifetime_is_a_column_and_its_limit_is_a_least_value(run):
     plan = facts(run, f"pick result --limit lifetime={least}")["plan"]
     assert plan["solution"] == front[front.lifetime >= least].coverage.idxmax() < len(front) - 1
     assert plan["first_to_die"]["rounds"] == pytest.approx(plan["lifetime"])
+    assert plan["lifetime_bound"] >= plan["lifetime"]
     assert "lifetime of at least" in run("pick result --limit lifetime=1e9", 2).stderr
 
 
 def test_relays_join_a_network_only_if_it_is_broken(run):
     line = f"optimize {BROKEN} --add auto --connected --evaluations 100"
     assert "4 to join the network (provably at least 4)" in run(f"{line} --sink 0,20").stdout
-    assert facts(run, "pick result")["plan"]["connected"]
+    plan = facts(run, "pick result")["plan"]
+    assert plan["connected"] and "lifetime_bound" not in plan
+    assert "Best routing" in run("pick result --lifetime-bound").stdout
     assert "No new sensor is needed" in run(f"{line} --sink 80,20 --out other").stdout
 
 
