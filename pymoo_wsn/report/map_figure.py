@@ -169,6 +169,7 @@ def _sensors(ax: Axes, scene: Scene, size: float) -> list[Artist]:
     scenario, layout = scene.scenario, scene.layout
     counts = np.cumsum([len(scenario.stationary), len(scenario.mobile)])
     fixed, mobile, new = np.split(layout.positions, counts)
+    size *= 1 if scenario.demand is None else 1.25  # to stand out among its dots
     moved = (mobile != scenario.mobile).any(axis=1)
     moves = list(itertools.compress(move_paths(scenario, layout), moved)) if moved.any() else []
     return [

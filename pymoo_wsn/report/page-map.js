@@ -233,7 +233,8 @@ class DeploymentMap {
 
   drawSensors(pen) {
     const { points, size, stationary, mobile, row, network } = this;
-    const marks = (name, where, zoom = size) => drawMarks(pen, where, LOOKS[name], zoom);
+    // Among the dots of a demand, sensors need to be larger to stand out.
+    const marks = (name, where, zoom = this.demand ? 1.25 * size : size) => drawMarks(pen, where, LOOKS[name], zoom);
     const standing = (first, end) => points.filter((_, sensor) => first <= sensor && sensor < end && stands(this.layout, sensor));
     if (network && this.shows("routes")) network.drawRoutes(pen, this);
     if (this.shows("moves")) {
