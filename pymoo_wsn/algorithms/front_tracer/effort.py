@@ -1,9 +1,11 @@
 """How long a default run is, and which problems the faster searches take."""
 
 import math
+from typing import Any
 
 import numpy as np
 import shapely
+from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from scipy.spatial import cKDTree
 
 from pymoo_wsn.algorithms.core.budget import Limits
@@ -35,10 +37,27 @@ _BY_CHANCE, _DESCENDING = 2, 2  # times the cost: a descent moves all sensors in
 _WORK_PER_MAST, _MAST_POWER, _MASTS = 9400, 1.8, (20, 100)
 _FEWEST = 1200  # evaluations. The opening takes about this many, at any size.
 _MOST_PER_SENSOR = 4000
+_NEARLY_COVERED, _CLOSING = 2e-5, 0.9  # the uncovered share, and what is left of it after a gain
+_LONGEST = 5  # times the evaluations up to the last such gain, and times the default
 _ROUNDED_TO = 100
 _CROWD = 30  # Past this many neighbours most circles are buried, and cost no more.
 _SENSORS_SAMPLED = 200
 _POSES_PER_SENSOR, _POSES = 200, (7000, 200_000)
+
+
+class DefaultBudget(MaximumFunctionCallTermination):
+    """`default_evaluations`, and more while a search closes in on a covering of the whole field."""
+
+    def __init__(self, problem: DeploymentProblem) -> None:
+        super().__init__(default_evaluations(problem))
+        self._most, self._least = _LONGEST * self.n_max_evals, _NEARLY_COVERED
+        self._may_grow = problem.n_obj == 1 and can_hop(problem)
+
+    def _update(self, algorithm: Any) -> float:
+        if self._may_grow and (uncovered := algorithm.front.values[0, 0]) < self._least:
+            self._least, wanted = _CLOSING * uncovered, _LONGEST * algorithm.evaluator.n_eval
+            self.n_max_evals: int = max(self.n_max_evals, min(wanted, self._most))
+        return super()._update(algorithm)
 
 
 def default_evaluations(problem: DeploymentProblem) -> int:

@@ -1,5 +1,6 @@
 """The search for coverage alone by a few discs: many fresh starts, and hops from the best."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,13 +11,14 @@ from pymoo_wsn.algorithms.front_tracer.descent import Descent
 from pymoo_wsn.model.checks import Floats
 
 _LANES = 2  # searches from the pool in one generation, however many threads there are
-_FRESH = 4  # and from fresh starts
+_FRESH = 2  # and from fresh starts
 _FRESH_EVALUATIONS = 100
-_EVALUATIONS = 700
+_EVALUATIONS = 1200
 _KEPT = 8
 _PATIENCE = 60  # evaluations for each sensor, after which a layout that has not gained is dropped
 _RANK_ODDS = 0.5  # of each member against the one before
 _TOLERANCE = (0.02, 0.3)  # over the number of sensors; see `Merit`
+_FEW_GAPS, _WIDER = 0.005, 70  # Below this uncovered share the tolerance grows, by at most this.
 _SAME = 1e-4  # of the merit
 
 
@@ -38,11 +40,12 @@ class PoolSearch:
         rng, members, count = descent.rng, self._members, descent.problem.scenario.n_free
         ranks = np.minimum(rng.geometric(1 - _RANK_ODDS, _LANES), len(members)) - 1
         parents = [members[rank] for rank in ranks] if members else []
+        # Near a covering the merit is a few small gaps, and neighbouring optima differ by factors.
+        widening = np.clip(_FEW_GAPS / max(front.values[0, 0], 1e-300), 1, _WIDER)
+        tolerances = np.exp(rng.uniform(*np.log(_TOLERANCE), len(parents))) * widening / count
         tasks = [
-            windows.whole_task(descent, parent.x, _EVALUATIONS, tolerance / count)
-            for parent, tolerance in zip(
-                parents, np.exp(rng.uniform(*np.log(_TOLERANCE), _LANES)), strict=False
-            )
+            windows.whole_task(descent, parent.x, _EVALUATIONS, tolerance)
+            for parent, tolerance in zip(parents, tolerances.tolist(), strict=True)
         ]
         for _ in range(_FRESH):
             x = descent.problem.repair(descent.matched(descent.starts.fresh(rng)))
@@ -56,13 +59,9 @@ class PoolSearch:
                 parent.merit, parent.x = merit, x
         members += [_Member(merit, x) for x, merit in found[len(parents) :]]
         members.sort(key=lambda member: (member.merit, -member.idle))
-        distinct = [b for a, b in zip([None, *members], members, strict=False) if not _twins(a, b)]
-        self._members = [m for m in distinct if m.idle < _PATIENCE * count][:_KEPT]
+        distinct = [b for a, b in itertools.pairwise(members) if b.merit > a.merit * (1 + _SAME)]
+        self._members = [m for m in [members[0], *distinct] if m.idle < _PATIENCE * count][:_KEPT]
         x, merit = min(found, key=lambda pair: pair[1])
         if merit < self._least:
             self._least = merit
             descent.ledger.evaluate(x[None])
-
-
-def _twins(first: _Member | None, second: _Member) -> bool:
-    return first is not None and second.merit < first.merit * (1 + _SAME)

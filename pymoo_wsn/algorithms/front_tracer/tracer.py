@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 from pymoo.core.termination import Termination
-from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
 from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm
 from pymoo_wsn.algorithms.core.parameters import RunOptions
@@ -12,8 +11,8 @@ from pymoo_wsn.algorithms.front_tracer import layouts
 from pymoo_wsn.algorithms.front_tracer.descent import Descent
 from pymoo_wsn.algorithms.front_tracer.effort import (
     WHOLE_UP_TO,
+    DefaultBudget,
     can_hop,
-    default_evaluations,
     expected_evaluations,
     most_poses,
 )
@@ -76,7 +75,7 @@ class FrontTracer(ArchiveAlgorithm):
         self.sampling = sampling
 
     def _default_termination(self) -> Termination:
-        return MaximumFunctionCallTermination(default_evaluations(self.problem))
+        return DefaultBudget(self.problem)
 
     def _start(self) -> None:
         problem, rng = self.problem, self.random_state
