@@ -130,7 +130,11 @@ class _Shrinking:
 
     def __init__(self, site: Site, target: float) -> None:
         scenario, self._site, self.target = site.scenario, site, target
-        if np.ptp(scenario.radii) or not scenario.sensing.is_binary or site.events is not None:
+        if (
+            np.ptp(scenario.radii)
+            or not scenario.sensing.is_binary
+            or site.measurer().coverage_bound(None) is None
+        ):
             raise ValueError(
                 "The smallest radius is found for discs, squares or sectors of one radius, and "
                 "not for events; leave out the other radii, the sensing model or the events."
