@@ -20,6 +20,7 @@ from pymoo_wsn.io.geo.layers import (
     passed_over,
 )
 from pymoo_wsn.io.geo.projection import Projection
+from pymoo_wsn.io.names import name_key
 from pymoo_wsn.io.reading import Reading, counted, listed, split_selector, switch
 from pymoo_wsn.io.tabular import amounts, values
 from pymoo_wsn.io.tabular.columns import ROLES, Chosen, chosen_columns
@@ -210,7 +211,7 @@ def _points(name: str, features: list[Feature], reading: Reading) -> tuple[Table
     for number, feature in enumerate(features, 1):
         parts = parts_of(feature.geometry)
         points = [part for part in parts if isinstance(part, shapely.Point)]
-        if sheet is not None and values.name_key(sheet) not in map(values.name_key, feature.groups):
+        if sheet is not None and name_key(sheet) not in map(name_key, feature.groups):
             elsewhere[feature.group] += 1
             continue
         if len(points) < len(parts):

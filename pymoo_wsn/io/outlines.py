@@ -13,6 +13,7 @@ from pymoo_wsn.io.formats import read_file
 from pymoo_wsn.io.geo.layers import AreaLayer, Feature, Layer, feature_layer, parts_of, passed_over
 from pymoo_wsn.io.geo.markup import PATH_POINTS
 from pymoo_wsn.io.geo.selectors import Labelled, attributes_of, choose, labelled, not_chosen
+from pymoo_wsn.io.names import name_key
 from pymoo_wsn.io.reading import MOST_COLUMNS, Reading, counted, listed, split_selector
 from pymoo_wsn.io.tabular import values
 from pymoo_wsn.io.tabular.columns import chosen_columns
@@ -161,14 +162,14 @@ def _row_points(table: Table, wanted: list[Any], reading: Reading) -> tuple[Laye
 
 
 def _unused_attributes(kept: Labelled, used: list[str]) -> list[str]:
-    known = {"", *map(values.name_key, used)}
+    known = {"", *map(name_key, used)}
     filled = dict.fromkeys(
         key
         for one in kept.values()
         for key, value in one.properties.items()
         if value not in (None, "") and value == value
     )
-    unused = [key for key in filled if values.name_key(key) not in known]
+    unused = [key for key in filled if name_key(key) not in known]
     return [f"Attributes not used: {listed(unused, MOST_COLUMNS)}."] * bool(unused)
 
 

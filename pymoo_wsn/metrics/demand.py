@@ -14,7 +14,7 @@ from pymoo_wsn.metrics.detector import Detector
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.demand import Demand
 from pymoo_wsn.model.demand_points import DemandPoints
-from pymoo_wsn.model.demand_samples import least_spacing, samples
+from pymoo_wsn.model.demand_samples import least_spacing, sample_spacing, samples
 from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.scenario import Scenario
 
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from pymoo_wsn.metrics.lines import LineCoverage
     from pymoo_wsn.metrics.walls import Sightlines
 
-_SAMPLES_PER_RADIUS, _FEWEST_SAMPLES, _MOST_SAMPLES = 8, 2500, 250_000
 _REFERENCE_FINER, _MOST_REFERENCE_SAMPLES = 4, 4_000_000
 _DRAWN_SAMPLES = 3000
 _WHOLLY = 1 - 1e-9  # of a line or a polygon
@@ -94,7 +93,7 @@ class DemandCoverage(Coverage):
     def targets(self, rng: np.random.Generator) -> Any:
         from pymoo_wsn.metrics.demand_targets import DemandTargets
 
-        return DemandTargets(self)
+        return DemandTargets(self, self.detector_of)
 
     def item_shares(self, x: Floats) -> Floats:
         """(n,) the covered share of each item of the demand, from 0 to 1."""
@@ -217,13 +216,3 @@ def demand_metric(
         finest = least_spacing(scenario.demand, _MOST_REFERENCE_SAMPLES)
         spacing = max(min(spacing, sample_spacing(scenario)) / _REFERENCE_FINER, finest)
     return DemandCoverage(scenario, spacing)
-
-
-def sample_spacing(scenario: Scenario, most: float = _MOST_SAMPLES) -> float:
-    """The default metres between the points that stand for lines and polygons."""
-    demand = scenario.demand
-    assert demand is not None
-    wanted = scenario.sensing.typical_radii(scenario.radii).min() / _SAMPLES_PER_RADIUS
-    if demand.dimensions.any():
-        wanted = min(wanted, least_spacing(demand, _FEWEST_SAMPLES))
-    return max(float(wanted), least_spacing(demand, most))

@@ -1,5 +1,6 @@
 """What FrontTracer searches by on a demand: points that stand for it, and places to try."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -7,12 +8,13 @@ from scipy.spatial import cKDTree
 
 from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.kernels.points import Numbers
-from pymoo_wsn.metrics.demand import DemandCoverage, sample_spacing
+from pymoo_wsn.metrics.base import Coverage
+from pymoo_wsn.metrics.detector import Detector
 from pymoo_wsn.metrics.peaks import peaks
 from pymoo_wsn.metrics.placement import Placement
 from pymoo_wsn.metrics.targets import Targets
 from pymoo_wsn.model.checks import Floats
-from pymoo_wsn.model.demand_samples import samples, thinned
+from pymoo_wsn.model.demand_samples import sample_spacing, samples, thinned
 
 _FEW_POINTS, _MOST_POINTS = 1000, 5000  # Between these, points are merged if that halves them.
 _CELL = 1 / 8  # radii, for merging
@@ -27,12 +29,13 @@ _FOR_MOVES = 0.25  # of the places: the nearest to a start from which a point is
 class DemandTargets(Targets):
     """The demand's own points, or fewer that stand for it."""
 
-    def __init__(self, metric: DemandCoverage) -> None:
+    def __init__(self, metric: Coverage, detector_of: Callable[[Floats], Detector]) -> None:
         self._scenario = scenario = metric.scenario
-        demand = metric.demand
+        demand = scenario.demand
+        assert demand is not None
         parts = samples(demand, sample_spacing(scenario, _MOST_SAMPLES), scenario.field.bounds)
         self.points, weights = fewer(parts.shapes, demand.weights_of(parts), metric)
-        self.weights, self._detector = weights / metric.whole, metric.detector_of(self.points)
+        self.weights, self._detector = weights / metric.whole, detector_of(self.points)
         self._radii = scenario.sensing.covering_radii(scenario.radii)
         self.is_stepped = not metric.has_gradient and scenario.sensing.is_binary
 
@@ -109,7 +112,7 @@ class DemandTargets(Targets):
         return np.flatnonzero(~surpassed(starts, numbers, *by_point, np.ones(len(places)), rivals))
 
 
-def fewer(points: Floats, weights: Floats, metric: DemandCoverage) -> tuple[Floats, Floats]:
+def fewer(points: Floats, weights: Floats, metric: Coverage) -> tuple[Floats, Floats]:
     """The points that have weight, merged by small cells if they are many."""
     points, weights = points[weights > 0], weights[weights > 0]
     if len(points) <= _FEW_POINTS:

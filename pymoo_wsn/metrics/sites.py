@@ -10,11 +10,12 @@ import shapely
 from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.metrics.base import ROUNDING, Coverage
 from pymoo_wsn.metrics.coverage import reference_metric
-from pymoo_wsn.metrics.demand import DemandCoverage, demand_metric, sample_spacing
+from pymoo_wsn.metrics.demand import DemandCoverage, demand_metric
 from pymoo_wsn.metrics.detector import Detector, Hits
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.demand import Demand
+from pymoo_wsn.model.demand_samples import sample_spacing
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.model.sites import Choices, SiteEncoding
 

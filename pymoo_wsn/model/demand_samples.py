@@ -7,8 +7,10 @@ import shapely
 
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.demand import Demand, Parts
+from pymoo_wsn.model.scenario import Scenario
 
 MAX_SAMPLES = 10_000_000
+_SAMPLES_PER_RADIUS, _FEWEST_SAMPLES, _MOST_SAMPLES = 8, 2500, 250_000
 _ROUGH_SAMPLES = 50_000
 
 
@@ -75,3 +77,13 @@ def _on_polygon(shape: shapely.Geometry, item: int, spacing: float, corner: Floa
     if not len(points):  # It is smaller than a cell, and its weight must not be lost.
         points = shapely.get_coordinates(shape.representative_point())
     return Parts(points, np.full(len(points), item), np.full(len(points), 1 / len(points)))
+
+
+def sample_spacing(scenario: Scenario, most: float = _MOST_SAMPLES) -> float:
+    """The default metres between the points that stand for lines and polygons."""
+    demand = scenario.demand
+    assert demand is not None
+    wanted = scenario.sensing.typical_radii(scenario.radii).min() / _SAMPLES_PER_RADIUS
+    if demand.dimensions.any():
+        wanted = min(wanted, least_spacing(demand, _FEWEST_SAMPLES))
+    return max(float(wanted), least_spacing(demand, most))

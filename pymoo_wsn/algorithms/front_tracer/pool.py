@@ -42,7 +42,8 @@ class PoolSearch:
         parents = [members[rank] for rank in ranks] if members else []
         # Near a covering the merit is a few small gaps, and neighbouring optima differ by factors.
         widening = np.clip(_FEW_GAPS / max(front.values[0, 0], 1e-300), 1, _WIDER)
-        tolerances = np.exp(rng.uniform(*np.log(_TOLERANCE), len(parents))) * widening / count
+        low, high = np.log(_TOLERANCE)
+        tolerances = np.exp(rng.uniform(low, high, len(parents))) * widening / count
         tasks = [
             windows.whole_task(descent, parent.x, _EVALUATIONS, tolerance)
             for parent, tolerance in zip(parents, tolerances.tolist(), strict=True)

@@ -97,7 +97,8 @@ def _window_tasks(
     centres = spots[clearance.argmax(axis=0), np.arange(spots.shape[1])]
     distances, nearest = free.query(centres, size)
     limits = distances[:, -1] + descent.landscape.radius
-    extents, taken = limits + radii.max(), []
+    extents = limits + radii.max()
+    taken: list[int] = []
     for index, centre in enumerate(centres):
         apart = np.hypot(*(centres[taken] - centre).T) > extents[taken] + extents[index]
         if apart.all() and len(taken) < wanted:

@@ -4,8 +4,8 @@ from collections import Counter
 from typing import Any
 
 from pymoo_wsn.io.geo.layers import Feature
+from pymoo_wsn.io.names import name_key, text_of
 from pymoo_wsn.io.reading import listed
-from pymoo_wsn.io.tabular.values import name_key, text_of
 
 Labelled = dict[str, Feature]
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_wsn.io.names import name_key, text_of
 from pymoo_wsn.io.tabular import headers, values
 from pymoo_wsn.io.tabular.headers import Pair
 from pymoo_wsn.io.tabular.tables import COUPLE, LETTERED, POINT, Table
@@ -68,12 +69,12 @@ def join_split_angles(table: Table) -> None:
         named = headers.axis(label)
         if not (named and named[0] in ("lat", "lon") and holds(column + 1, _MINUTES)):
             continue
-        degrees = [values.text_of(cell) for cell in table.column(column)]
+        degrees = [text_of(cell) for cell in table.column(column)]
         if "max" in named[1] or any(re.search(r"[.,]\d*[1-9]", text) for text in degrees):
             continue
         parts = range(column + 1, column + 2 + holds(column + 2, _SECONDS))
         for row, whole in zip(table.rows, degrees, strict=True):
-            rest = [values.text_of(row[c]) + mark for c, mark in zip(parts, "'\"", strict=False)]
+            rest = [text_of(row[c]) + mark for c, mark in zip(parts, "'\"", strict=False)]
             row[column] = whole and f"{whole.rstrip('°')}° {' '.join(rest)}"
             row[parts.start : parts.stop] = [""] * len(parts)
         table.notes.append(f"Added {' and '.join(header[c] for c in parts)} to {label}.")
@@ -90,7 +91,7 @@ def find_column(table: Table, name: Any) -> int | None:
     """The index of the one column that has this heading, or this number from 1."""
     text = str(name).strip()
     labels = table.header or []
-    for same in (str, values.name_key, headers.words):
+    for same in (str, name_key, headers.words):
         matches = [index for index, label in enumerate(labels) if same(label) == same(text)]
         if len(matches) == 1:
             return matches[0]
@@ -189,7 +190,7 @@ def _unnamed_pair(table: Table, chosen: Chosen) -> Pair:
 
 def _is_numbering(first: list[Any], *others: list[Any]) -> bool:
     """Whether the first of three numeric columns is ids, rather than the x of x, y, z."""
-    texts = [values.text_of(cell) for cell in first]
+    texts = [text_of(cell) for cell in first]
     if not all(text.isalnum() and len(text) < 100 for text in texts):
         return False
     if not all(text.isdecimal() and text == str(int(text)) for text in texts):
@@ -197,6 +198,5 @@ def _is_numbering(first: list[Any], *others: list[Any]) -> bool:
     steps = np.diff([float(text) for text in texts])
     counts_up = len(steps) > 0 and np.mean(steps == 1) > 0.5
     return counts_up or all(
-        any(re.search(r"[.,]\d*[1-9]", values.text_of(cell)) for cell in column)
-        for column in others
+        any(re.search(r"[.,]\d*[1-9]", text_of(cell)) for cell in column) for column in others
     )

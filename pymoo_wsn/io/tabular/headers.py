@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from pymoo_wsn.io.tabular.values import METRES, MOVES, STAYS, folded, text_of, vocabulary
+from pymoo_wsn.io.names import folded, text_of
+from pymoo_wsn.io.tabular.values import METRES, MOVES, STAYS, vocabulary
 
 # In order of strength: "Latitude (N)" is a latitude, not a northing.
 _AXES = {

@@ -18,6 +18,7 @@ from pymoo_wsn.io.geo.projection import (
     known_crs,
     named_grid,
 )
+from pymoo_wsn.io.names import text_of
 from pymoo_wsn.io.reading import Reading
 from pymoo_wsn.io.tabular import headers, values
 from pymoo_wsn.io.tabular.columns import Chosen, coordinate_pairs, join_split_angles
@@ -298,7 +299,7 @@ def _check_one_zone(table: Table, xy: Floats, grid: str | None) -> None:
         words = set(headers.words(table.label(column)))
         if not words & _ZONE_WORDS:
             continue
-        zones = [_ZONE.fullmatch(values.text_of(cell)) for cell in table.column(column)]
+        zones = [_ZONE.fullmatch(text_of(cell)) for cell in table.column(column)]
         numbers = [int(zone[1]) for zone in zones if zone]
         is_utm = grid is None or "utm" in words or all(zone and zone[2] for zone in zones)
         if is_utm and len(numbers) == len(zones) and len(set(numbers)) > 1:

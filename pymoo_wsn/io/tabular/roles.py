@@ -9,6 +9,7 @@ import numpy as np
 from pymoo_wsn.io.geo.layers import (
     FEATURE_ID,
 )
+from pymoo_wsn.io.names import folded, text_of
 from pymoo_wsn.io.reading import MOST_COLUMNS, Reading, listed
 from pymoo_wsn.io.tabular import amounts, headers, values
 from pymoo_wsn.io.tabular.columns import ROLES, Chosen
@@ -77,7 +78,7 @@ def role_columns(table: Table, chosen: Chosen, used: set[int], reading: Reading)
         if (amount := amounts.role(table.label(column))) in wanted:
             named[column] = amount
         if role == "kind":
-            kinds = {values.folded(str(cell)) for cell in table.column(column)}
+            kinds = {folded(str(cell)) for cell in table.column(column)}
             known = values.MOVES | values.STAYS
             telling = kinds & values.MOVES or kinds <= known or is_plan(table)
             named[column] = "mobile" if telling else None
@@ -111,7 +112,7 @@ def _id_column(table: Table, free: list[int], named: dict[int, str | None]) -> i
     # A GeoJSON feature's own id comes first, unless it only counts rows.
     labels.sort(key=lambda c: table.label(c) != FEATURE_ID or str(table.rows[0][c]) == "0")
     for column in labels:
-        texts = [values.text_of(cell) for cell in table.column(column)]
+        texts = [text_of(cell) for cell in table.column(column)]
         measured = named.get(column) is None and any(
             re.fullmatch(r"-?\d+[.,]\d+", t) for t in texts
         )
@@ -124,7 +125,7 @@ def _id_column(table: Table, free: list[int], named: dict[int, str | None]) -> i
 
 def id_text(cell: Any) -> str:
     """An id as it was typed."""
-    return _GUARDED.sub(r"\1\2", values.text_of(cell))
+    return _GUARDED.sub(r"\1\2", text_of(cell))
 
 
 def read_ids(table: Table, column: int | None) -> tuple[str, ...] | None:
@@ -167,7 +168,7 @@ def read_mobility(table: Table, column: int | None) -> Any:
     meanings |= dict.fromkeys(values.MOVES, True) | dict.fromkeys(values.STAYS, False)
     if is_plan(table):
         meanings["new"] = True
-    answers = [values.folded(values.text_of(cell)) for cell in table.column(column)]
+    answers = [folded(text_of(cell)) for cell in table.column(column)]
     # A column of ticks leaves its noes empty.
     if "" in answers and set(answers) <= values.YES | {""}:
         meanings[""] = not yes_moves

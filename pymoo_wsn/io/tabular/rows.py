@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from pymoo_wsn.io.names import name_key, text_of
 from pymoo_wsn.io.reading import counted, listed
 from pymoo_wsn.io.tabular import values
 from pymoo_wsn.io.tabular.columns import find_column
@@ -18,7 +19,7 @@ def keep_matching(table: Table, where: Any) -> list[int]:
         cells = [_key(cell) for cell in table.column(column)]
         for value in wanted:
             if _key(value) not in cells:
-                seen = dict.fromkeys(repr(values.text_of(cell)) for cell in table.column(column))
+                seen = dict.fromkeys(repr(text_of(cell)) for cell in table.column(column))
                 raise ValueError(
                     f"{table.name} has no {table.unit} where {table.label(column)} is {value!r}; "
                     f"give --where one of: {listed(seen)}."
@@ -67,7 +68,7 @@ def conditions_of(where: Any) -> list[str]:
     if not isinstance(where, Mapping):
         return [] if where is None else list(where) if isinstance(where, list | tuple) else [where]
     return [
-        f"{name}={values.text_of(value)}"
+        f"{name}={text_of(value)}"
         for name, wanted in where.items()
         for value in (wanted if isinstance(wanted, list | tuple | set) else [wanted])
     ]
@@ -91,4 +92,4 @@ def _conditions(table: Table, where: Any) -> dict[int, list[Any]]:
 
 def _key(cell: Any) -> str:
     """A column with gaps is often saved as 2.0 where 2 was meant."""
-    return re.sub(r"^(-?\d+)[.,]0{1,2}$", r"\1", values.name_key(cell))
+    return re.sub(r"^(-?\d+)[.,]0{1,2}$", r"\1", name_key(cell))

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from pymoo_wsn.io.names import text_of
 from pymoo_wsn.io.reading import listed
 from pymoo_wsn.io.tabular import headers, values
 from pymoo_wsn.io.tabular.tables import (
@@ -30,7 +31,7 @@ def _is_subheading(header: list[str], row: list[Any]) -> bool:
     beside = [
         cell for pair in headers.pairs(header) for cell in row[min(pair[:2]) : max(pair[:2]) + 1]
     ]
-    whole = headers.joined(header, [values.text_of(cell) for cell in row])
+    whole = headers.joined(header, [text_of(cell) for cell in row])
     lower = [label for label, cell in zip(whole, row, strict=False) if cell != ""]
     named = not any(beside) and "radius" in map(headers.role, lower)
     return _is_units(row) or (named and not any(map(values.is_numeric, row)))
@@ -85,17 +86,17 @@ def shaped_table(name: str, source: Iterable[Row], unit: str, separator: str) ->
         raise ValueError(f"{name} is empty; check that it was saved.")
     spaced = separator in SPACES
     place, first = _header_place(rows, spaced)
-    header = None if place is None else [values.text_of(cell) for cell in rows[place][1]]
+    header = None if place is None else [text_of(cell) for cell in rows[place][1]]
     skipped = [line for line, _ in rows[: first if place is None else place]]
     notes = []
     if header and place and not spaced and _continues(rows[place - 1], rows[place]):
-        upper = [values.text_of(cell) for cell in rows[place - 1][1]]
+        upper = [text_of(cell) for cell in rows[place - 1][1]]
         if (whole := headers.joined(upper, header)[: len(header) if separator else None]) != header:
             header = whole
         if header is whole or set(upper) & set(header) - {""}:
             notes.append(f"Read {unit}s {skipped.pop()} and {rows[place][0]} as one header.")
     if header and first < len(rows) and _is_subheading(header, rows[first][1]):
-        lower = [values.text_of(cell) for cell in rows[first][1]]
+        lower = [text_of(cell) for cell in rows[first][1]]
         if _is_units(lower):
             both = itertools.zip_longest(
                 header, lower[: len(header) if separator else None], fillvalue=""
@@ -136,7 +137,7 @@ def _without_remarks(rows: list[Row], header: Any, spaced: bool, skipped: list[i
         return marked is not None and bool(spaced or marked[2] or not is_data(row))
 
     def sentence(row: list[Any]) -> bool:
-        filled = [values.text_of(cell) for cell in row if cell != ""]
+        filled = [text_of(cell) for cell in row if cell != ""]
         return len(filled) == 1 and len(filled[0].split()) > 1 and not is_data(row)
 
     end = len(rows)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from pymoo_wsn.io.names import text_of
 from pymoo_wsn.io.tabular import headers, values
 from pymoo_wsn.model.checks import MAX_SENSORS
 
@@ -65,7 +66,7 @@ class Table:
 
     def labels(self) -> str:
         """The columns, for a message."""
-        shown = self.header or [values.text_of(cell) for cell in self.rows[0]]
+        shown = self.header or [text_of(cell) for cell in self.rows[0]]
         return ", ".join(repr(label[:30]) for label in shown[:30])
 
     def fault(self, row: int, column: int, why: str, mend: str = "mend it") -> ValueError:
@@ -76,7 +77,7 @@ class Table:
                 f"{self.name}, {self.unit} {self.lines[row]}: {self.label(column)} is a formula "
                 "with no stored value; open the workbook in a spreadsheet and save it again."
             )
-        what = "is empty" if cell == "" else f"{values.text_of(cell)[:60]!r} {why}"
+        what = "is empty" if cell == "" else f"{text_of(cell)[:60]!r} {why}"
         return ValueError(
             f"{self.name}, {self.unit} {self.lines[row]}: {self.label(column)} {what}; "
             f"{'fill it in' if cell == '' else mend}, or remove that {self.unit}."

@@ -6,6 +6,8 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from pymoo_wsn.io.names import MARKS, folded
+
 METRES = {
     "km": 1000.0,
     "dm": 0.1,
@@ -28,12 +30,6 @@ def vocabulary(text: str) -> frozenset[str]:
     return frozenset(folded(text).split())
 
 
-def folded(text: str) -> str:
-    """`text` in lower case and without accents."""
-    letters = unicodedata.normalize("NFKD", text)
-    return "".join(letter for letter in letters if not unicodedata.combining(letter)).casefold()
-
-
 MOVES = vocabulary("mobile movable moveable moving mobil móvil")
 STAYS = vocabulary("stationary static fixed immobile fest fijo fixe")
 YES = vocabulary("yes y true t 1 1.0 x on ja j sí oui sim wahr vrai verdadero да \u2713 \u2714")
@@ -53,14 +49,6 @@ _ANGLE = re.compile(
     rf"([NSEWO]?) ?([+-]?){_PART}(?: ?(?:°|DEG|D|:) ?| |(?=[NSEWO]?$))"
     rf"(?:{_PART}(?: ?['M:] ?| |(?=[NSEWO]?$))(?:{_PART} ?(?:''|\")? ?)?)?([NSEWO]?)"
 )
-_MARKS = str.maketrans(
-    dict.fromkeys("\u2212\u2013\u2010\u2011", "-")
-    | dict.fromkeys("\u00ba\u02da", "°")
-    | dict.fromkeys("\u2032\u2018\u2019\u00b4", "'")
-    | dict.fromkeys("\u2033\u201c\u201d", '"')
-    | dict.fromkeys("\u00a0\u202f\u2009", " ")
-    | dict.fromkeys("\u200b\u200e\u200f")
-)
 _LONGEST = 60
 # Stands in a workbook's cell whose formula was never calculated.
 UNCALCULATED = "=?"
@@ -68,18 +56,6 @@ UNCALCULATED = "=?"
 
 class CellError(ValueError):
     """Why a cell cannot be read; the caller adds where it is."""
-
-
-def text_of(cell: Any) -> str:
-    """A cell as it was typed; a workbook's 7.0 was 7."""
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    return str(cell)
-
-
-def name_key(name: Any) -> str:
-    """A name as it is compared: letter case, accents, and the kinds of quote and space aside."""
-    return " ".join(folded(text_of(name).translate(_MARKS).replace("\u02bc", "'")).split())
 
 
 def lacks_number(cell: Any) -> bool:
@@ -192,7 +168,7 @@ def _tidy(cell: str) -> str:
     if len(cell) > _LONGEST:
         return ""
     if not cell.isascii():
-        cell = unicodedata.normalize("NFKC", cell.translate(_MARKS))
+        cell = unicodedata.normalize("NFKC", cell.translate(MARKS))
     return cell.removeprefix("'").strip()
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pymoo_wsn.io import text
+from pymoo_wsn.io.names import name_key
 from pymoo_wsn.io.reading import counted, listed
 from pymoo_wsn.io.tabular.shaping import shaped_table
 from pymoo_wsn.io.tabular.sheet_details import Details, sheet_details
@@ -16,7 +17,6 @@ from pymoo_wsn.io.tabular.tables import (
     is_header,
     plain_cell,
 )
-from pymoo_wsn.io.tabular.values import name_key
 
 
 class _Sheet(NamedTuple):

@@ -81,7 +81,7 @@ def parallel_coordinates(
         alpha = min(4 / math.sqrt(len(own) + 1), 0.9)
         ax.add_collection(LineCollection(list(paths), color=style.BLUE, lw=0.4, alpha=alpha))
         ax.vlines(places, 0, 1, color="black", linewidth=0.6)
-        for place, label, sign in zip(places, labels, _signs(axes), strict=True):
+        for place, label, sign in zip(places.tolist(), labels, _signs(axes), strict=True):
             ax.text(place, 1.03, _short(sign * best[place]), ha="center", va="bottom")
             foot = _short(sign * worst[place]) + f"\n{label}" * (row == 0)
             ax.text(place, -0.05, foot, ha="center", va="top")
