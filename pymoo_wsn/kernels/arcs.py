@@ -20,12 +20,16 @@ from pymoo_wsn.kernels.intervals import (
     LEAVE,
     PRUNE_FROM,
     index_of,
-    prune,
     step_of,
     tag_of,
 )
-from pymoo_wsn.kernels.jit import inlined
+from pymoo_wsn.kernels.jit import inlined, inner
 from pymoo_wsn.kernels.outline import Outline, weight_at
+
+# A circle has 64 sectors, one for each bit of an integer.
+_SECTORS_PER_KEY, _LAST_SECTOR, _ALL_SECTORS = 16, 63, -1
+_KEPT = 1 << 62  # marks a tag
+_CROWD = 8  # neighbours; with fewer, keeping track of sectors costs more than it saves
 
 
 class Cuts(NamedTuple):
@@ -49,6 +53,36 @@ def add_cut(cuts: Cuts, count: int, place: int, ux: float, uy: float, step: int)
 
 
 @inlined
+def _sector(key: float) -> int:
+    sector = int(key * _SECTORS_PER_KEY)
+    return sector if sector < _LAST_SECTOR else _LAST_SECTOR
+
+
+@inner
+def _prune(keys: Floats, tags: Ints, count: int, depth: int, k: int, buried: int) -> int:
+    """Drop the cuts that lie k deep on both sides, as all do in the `buried` sectors.
+
+    `depth` is the depth at angle 0. Counting the steps before a cut is faster than sorting.
+    """
+    for slot in range(count):
+        key, before = keys[np.uint64(slot)], depth
+        if buried >> _sector(key) & 1:
+            continue
+        for other in range(count):
+            its = keys[np.uint64(other)]
+            is_earlier = (its < key) | ((its == key) & (other < slot))
+            before += step_of(tags[np.uint64(other)]) * is_earlier
+        tag = tags[np.uint64(slot)]
+        tags[np.uint64(slot)] = tag | _KEPT * ((before < k) | (before + step_of(tag) < k))
+    kept = 0
+    for slot in range(count):
+        tag = tags[np.uint64(slot)]
+        keys[np.uint64(kept)], tags[np.uint64(kept)] = keys[np.uint64(slot)], tag & ~_KEPT
+        kept += tag >= _KEPT
+    return kept
+
+
+@inlined
 def cut_by_discs(
     xs: Floats, ys: Floats, radii: Floats, i: int, k: int, runs: Ints, n_runs: int, cuts: Cuts
 ) -> tuple[int, int, int]:
@@ -62,8 +96,8 @@ def cut_by_discs(
         total += runs[run, STOP] - runs[run, START]
     # In a crowd, an even sample of the neighbours buries most circles, and the rest go unread.
     stride = 1 + total // (BATCH + 16)
-    count = places = depth = 0
-    prune_at = PRUNE_FROM + 4 * k
+    count = places = depth = buried = 0
+    prune_at = 2 * BATCH if k == 1 else PRUNE_FROM + 4 * k
     for offset in range(stride):
         found = 0
         for run in range(n_runs):
@@ -74,6 +108,7 @@ def cut_by_discs(
                 dx, dy, reach = xs[j] - x, ys[j] - y, radii[j] + radius
                 found += (dx * dx + dy * dy < reach * reach) & (at != i)
                 at += stride
+        is_crowded = k == 1 and found >= _CROWD
         for slot in range(found):
             at = cuts.near[slot]
             j = np.uint64(at)
@@ -95,13 +130,20 @@ def cut_by_discs(
             )
             depth += enter > leave
             count, places = count + 2, places + 2
+            if is_crowded:
+                after, before = -2 << _sector(enter), ~(-1 << _sector(leave))
+                buried |= after | before if enter > leave else after & before
+                if buried == _ALL_SECTORS:
+                    return 0, 0, k
             if count >= prune_at:
-                count, depth = prune(cuts.keys, cuts.tags, count, depth, k)
+                count = _prune(cuts.keys, cuts.tags, count, depth, k, buried)
+                depth, prune_at = depth if depth < k else k, 2 * count + PRUNE_FROM
                 if count == 0 and depth >= k:
                     return 0, 0, depth
-                prune_at = 2 * count + PRUNE_FROM
         if count == 0 and depth >= k:
             break
+    if buried:
+        count, depth = _prune(cuts.keys, cuts.tags, count, depth, k, buried), min(depth, k)
     return count, places, depth
 
 

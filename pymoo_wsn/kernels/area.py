@@ -28,9 +28,12 @@ from pymoo_wsn.kernels.columns import (
     Y,
 )
 from pymoo_wsn.kernels.intervals import BATCH, covered_share
-from pymoo_wsn.kernels.jit import inner, kernel
+from pymoo_wsn.kernels.jit import inner, kernel, nested
 from pymoo_wsn.kernels.neighbours import MAX_RUNS, runs_around, sort_into_cells
 from pymoo_wsn.kernels.outline import Outline, cells_around, chord
+
+AREA = 2  # follows X and Y, the gradient, in a circle's part of the result
+_BLOCK_BITS = 6  # Threads take turns at blocks of 64 circles.
 
 
 class _Workspace(NamedTuple):
@@ -38,7 +41,7 @@ class _Workspace(NamedTuple):
 
     discs: Floats  # rows X, Y and RADIUS
     by_cell: Floats  # the same in `order`
-    gradient: Floats  # (n, 2)
+    parts: Floats  # one row per circle: X, Y, AREA
     order: Ints
     starts: Ints
     runs: Ints
@@ -48,7 +51,7 @@ class _Workspace(NamedTuple):
     chords: Floats  # one row per chord: LOW, HIGH (as shares of the edge), PREVIOUS
 
 
-@kernel
+@nested
 def _workspace(n: int, n_edges: int, n_chords: int) -> _Workspace:
     size = 2 * n + 2 * n_edges + 4
     cuts = Cuts(
@@ -58,23 +61,33 @@ def _workspace(n: int, n_edges: int, n_chords: int) -> _Workspace:
         np.empty(size),
         np.empty(2 * BATCH, np.int64),
     )
+    # Each further way to make an array, such as np.zeros, would have to be compiled.
+    parts, edge_state = np.empty((n, 3)), np.empty((n_edges, 3), np.int64)
+    for i in range(n):
+        parts[i, X] = parts[i, Y] = parts[i, AREA] = 0.0
+    for e in range(n_edges):
+        edge_state[e, LAST_SEEN] = edge_state[e, WHOLE] = edge_state[e, LATEST_CHORD] = 0
     return _Workspace(
         np.empty((3, n)),
         np.empty((3, n)),
-        np.empty((n, 2)),
+        parts,
         np.empty(n, np.int64),
         np.empty(4 * n + 20, np.int64),
         np.empty((MAX_RUNS, 2), np.int64),
         cuts,
-        np.zeros((n_edges, 3), np.int64),
+        edge_state,
         np.empty(n_edges, np.int64),
         np.empty((n_chords + 1, 3)),
     )
 
 
 @inner
-def _area(outline: Outline, work: _Workspace, n: int, k: int) -> float:
-    """The area under the first `n` of `work.discs`; infinite if `work.chords` is too short."""
+def _area(outline: Outline, work: _Workspace, n: int, k: int, share: int, shares: int) -> float:
+    """The area under the first `n` of `work.discs`; infinite if `work.chords` is too short.
+
+    With `shares` above 0 it is only the part of the field's edges, and only one share of the
+    circles get their `work.parts`.
+    """
     cells = sort_into_cells(work.discs, n, work.order, work.starts)
     xs, ys, radii = work.by_cell[X], work.by_cell[Y], work.by_cell[RADIUS]
     for i in range(n):
@@ -84,8 +97,13 @@ def _area(outline: Outline, work: _Workspace, n: int, k: int) -> float:
     area, n_touched, n_chords = 0.0, 0, 0
     for i in range(n):
         x, y, radius = xs[i], ys[i], radii[i]
-        n_runs = runs_around(cells, work.starts, n, x, y, radius, work.runs)
-        count, places, depth = cut_by_discs(xs, ys, radii, i, k, work.runs, n_runs, cuts)
+        count, places, depth = 0, 0, k
+        if shares < 2 or (i >> _BLOCK_BITS) % shares == share:
+            n_runs = runs_around(cells, work.starts, n, x, y, radius, work.runs)
+            count, places, depth = cut_by_discs(xs, ys, radii, i, k, work.runs, n_runs, cuts)
+        elif share > 0:  # The first share follows the edges through every disc.
+            continue
+        is_buried = count == 0 and depth >= k
         near_edge = False
         first, last, bottom, top = cells_around(outline, x, y, radius * (1 + 1e-9))
         for row in range(bottom, top + 1):
@@ -125,16 +143,19 @@ def _area(outline: Outline, work: _Workspace, n: int, k: int) -> float:
                         work.chords[n_chords, HIGH] = min(max(high, 0.0), 1.0)
                         work.chords[n_chords, PREVIOUS] = state[e, LATEST_CHORD]
                         state[e, LATEST_CHORD] = n_chords
-        part, gx, gy = sweep(outline, x, y, radius, cuts, count, depth, k, near_edge)
-        area += part
-        work.gradient[work.order[i], X], work.gradient[work.order[i], Y] = gx, gy
+        part = gx = gy = 0.0
+        if not is_buried:
+            part, gx, gy = sweep(outline, x, y, radius, cuts, count, depth, k, near_edge)
+        area += 0.0 if shares else part
+        j = work.order[i]
+        work.parts[j, X], work.parts[j, Y], work.parts[j, AREA] = gx, gy, part
     for slot in range(n_touched):
         e = work.touched[slot]
         needed = k - state[e, WHOLE]
-        share = covered_share(work.chords, state[e, LATEST_CHORD], needed, cuts.keys, cuts.tags)
+        covered = covered_share(work.chords, state[e, LATEST_CHORD], needed, cuts.keys, cuts.tags)
         area += (
             0.5
-            * share
+            * covered
             * edges[e, WEIGHT]
             * (edges[e, X0] * edges[e, Y1] - edges[e, Y0] * edges[e, X1])
         )
@@ -144,11 +165,18 @@ def _area(outline: Outline, work: _Workspace, n: int, k: int) -> float:
 
 @kernel
 def area_rows(
-    outline: Outline, sensors: Sensors, k: int, population: Floats, n_chords: int
+    outline: Outline,
+    sensors: Sensors,
+    k: int,
+    population: Floats,
+    n_chords: int,
+    share: int,
+    shares: int,
 ) -> tuple[Floats, Floats]:
-    """Each row's area, and the last row's gradient (n, 2).
+    """Each row's area, and each circle's part (n, 3) in the last row: X, Y and AREA.
 
-    An area is infinite if a workspace for `n_chords` chords was too small.
+    An area is infinite if a workspace for `n_chords` chords was too small. With `shares` above 0,
+    the parts of all shares add up to the whole, and the area of share 0 is what the edges add.
     """
     n = len(sensors.radii)
     work = _workspace(n, len(outline.edges), n_chords)
@@ -157,8 +185,8 @@ def area_rows(
     out = np.empty(len(population))
     for row in range(len(population)):
         place(sensors, population[row], work.discs[X], work.discs[Y])
-        out[row] = _area(outline, work, n, k)
-    return out, work.gradient
+        out[row] = _area(outline, work, n, k, share, shares)
+    return out, work.parts
 
 
 @kernel
@@ -179,7 +207,7 @@ def marginal_areas(
                 discs[X, count], discs[Y, count], discs[RADIUS, count] = xs[j], ys[j], radii[j]
                 count += 1
         discs[X, count], discs[Y, count], discs[RADIUS, count] = px, py, radius
-        out[i] = _area(outline, work, count + 1, k)
+        out[i] = _area(outline, work, count + 1, k, 0, 0)
         if out[i] < np.inf:
-            out[i] -= _area(outline, work, count, k)
+            out[i] -= _area(outline, work, count, k, 0, 0)
     return out

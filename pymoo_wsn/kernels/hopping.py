@@ -12,7 +12,7 @@ from pymoo_wsn.kernels import lbfgs
 from pymoo_wsn.kernels.area import area_rows
 from pymoo_wsn.kernels.basics import Floats, Sensors
 from pymoo_wsn.kernels.columns import X, Y
-from pymoo_wsn.kernels.jit import inner, kernel
+from pymoo_wsn.kernels.jit import inner, kernel, nested
 from pymoo_wsn.kernels.outline import Outline
 from pymoo_wsn.kernels.placement import Region, allowed_for
 
@@ -63,7 +63,7 @@ def _move_cost(merit: Merit, window: Window, sensor: int, x: float, y: float) ->
 def merit_at(window: Window, merit: Merit, x: Floats) -> tuple[float, Floats]:
     """The merit, and its gradient."""
     sensors, chords = window.sensors, 16 * len(window.sensors.radii) + 2 * len(window.outline.edges)
-    areas, slopes = area_rows(window.outline, sensors, window.k, x.reshape(1, -1), chords)
+    areas, slopes = area_rows(window.outline, sensors, window.k, x.reshape(1, -1), chords, 0, 0)
     value, gradient = merit.top - areas[0] if areas[0] < np.inf else np.inf, np.empty(len(x))
     for i in range(len(x) // 2):
         gx, gy = -slopes[len(sensors.fixed) + i, X], -slopes[len(sensors.fixed) + i, Y]
@@ -78,7 +78,7 @@ def merit_at(window: Window, merit: Merit, x: Floats) -> tuple[float, Floats]:
     return value, gradient
 
 
-@kernel
+@nested
 def _descend(
     window: Window,
     merit: Merit,

@@ -7,6 +7,7 @@ import numba
 from numba.core import event
 
 from pymoo_wsn.kernels.cache import make_self_healing, source_digest
+from pymoo_wsn.kernels.linking import LinkingCompiler
 
 _PACKAGE = __name__.rpartition(".")[0] + "."
 
@@ -21,7 +22,8 @@ def _if_known(**options: bool) -> dict[str, bool]:
 
 
 _KERNEL = {"nogil": True, "error_model": "numpy", **_if_known(no_cfunc_wrapper=True)}
-_INNER = _KERNEL | _if_known(_nrt=False, no_cpython_wrapper=True)
+_NESTED = _KERNEL | {"pipeline_class": LinkingCompiler, **_if_known(no_cpython_wrapper=True)}
+_INNER = _NESTED | _if_known(_nrt=False)
 _INLINED = _INNER | _if_known(forceinline=True)
 
 
@@ -39,7 +41,12 @@ def kernel(function: Callable[..., Any]) -> Any:
     except (RuntimeError, OSError):  # No folder can be written at all.
         return numba.njit(**_KERNEL)(function)
     make_self_healing(dispatcher, digest)
-    return dispatcher
+    return _without_literals(dispatcher)
+
+
+def nested(function: Callable[..., Any]) -> Any:
+    """Compile a function that only kernels call, and that makes or returns arrays."""
+    return _for_kernels(function, _NESTED)
 
 
 def inner(function: Callable[..., Any]) -> Any:
@@ -47,21 +54,34 @@ def inner(function: Callable[..., Any]) -> Any:
 
     It skips reference counting, whose atomic steps would cost more than the work in a hot loop.
     """
-    return numba.njit(**_INNER)(function)
+    return _for_kernels(function, _INNER)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """`inner` for a short, hot function: a call would copy every array's description."""
-    return numba.njit(**_INLINED)(function)
+    return _for_kernels(function, _INLINED)
 
 
-def on_compile(callback: Callable[[], None]) -> None:
+def _for_kernels(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    return _without_literals(numba.njit(**options)(function))
+
+
+def _without_literals(dispatcher: Any) -> Any:
+    """Numba would compile a function anew for each constant that a caller passes to it."""
+    if template_for := getattr(dispatcher, "get_call_template", None):
+        dispatcher.get_call_template = lambda args, kws: template_for(
+            tuple(map(numba.types.unliteral, args)), kws
+        )
+    return dispatcher
+
+
+def on_compile(callback: Callable[[], object]) -> None:
     """Call `callback` once, when a kernel is first compiled rather than read from the cache."""
     event.register("numba:compile", _FirstCompile(callback))
 
 
 class _FirstCompile(event.Listener):
-    def __init__(self, callback: Callable[[], None]) -> None:
+    def __init__(self, callback: Callable[[], object]) -> None:
         self.pending = [callback]
 
     def on_start(self, started: event.Event) -> None:

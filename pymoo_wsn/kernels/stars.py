@@ -6,7 +6,7 @@ import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats, Ints
 from pymoo_wsn.kernels.columns import BOTTOM, LEFT, RADIUS, RIGHT, TOP, X0, X1, Y0, Y1, X, Y
-from pymoo_wsn.kernels.jit import inlined, inner, kernel
+from pymoo_wsn.kernels.jit import inlined, inner, nested
 from pymoo_wsn.kernels.visibility import (
     ARC,
     FROM,
@@ -38,7 +38,7 @@ class Stars(NamedTuple):
     lines: Floats  # X0, Y0, X1, Y1
 
 
-@kernel
+@nested
 def new_stars(radii: Floats, capacity: int) -> Stars:
     n = len(radii)
     discs = np.empty((3, n))

@@ -13,7 +13,7 @@ import numpy as np
 from pymoo_wsn.kernels.basics import FULL_TURN, Floats, Ints, sort_pairs
 from pymoo_wsn.kernels.columns import X0, X1, Y0, Y1
 from pymoo_wsn.kernels.intervals import ENTER, LEAVE, index_of, step_of, tag_of
-from pymoo_wsn.kernels.jit import inlined, inner, kernel
+from pymoo_wsn.kernels.jit import inlined, inner, kernel, nested
 from pymoo_wsn.kernels.outline import Outline, cells_around, weight_at
 
 # A piece begins at KEY, in the direction (UX, UY). Its bound is FROM metres away there and TO at
@@ -50,7 +50,7 @@ class Sweep(NamedTuple):
     tags: Ints
 
 
-@kernel
+@nested
 def new_sweep(walls: Walls) -> Sweep:
     n = len(walls.faces.edges) + 1
     return Sweep(

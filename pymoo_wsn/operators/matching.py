@@ -7,11 +7,15 @@ from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 
 from pymoo_wsn.kernels.basics import Ints
+from pymoo_wsn.kernels.threads import map_tasks
+from pymoo_wsn.metrics.travel import goes_around
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.problems.base import SensorProblem
 
 EXACT_UP_TO = 1024
+_COMPILED_FROM = 500  # sensors: for fewer, a kernel saves less than it takes to compile
+_TILES_PER_TASK = 8
 _BARRED = 1e4  # against costs of at most 1
 
 
@@ -50,6 +54,7 @@ class Matcher(checks.Immutable):
         self.homes, self.tile, self.reach = scenario.mobile, tile, placement.allowed_reach
         self._travel = placement.travel
         self.kind = getattr(problem, "movement", "total")
+        self._is_plain = self.kind != "max" and not goes_around(scenario)
         self.encoding, kinds = problem.encoding, problem.encoding.kinds
         shared = np.intersect1d(np.flatnonzero(np.bincount(kinds) > 1), kinds[: len(self.homes)])
         self.groups = [np.flatnonzero(kinds == kind) for kind in shared]
@@ -63,9 +68,25 @@ class Matcher(checks.Immutable):
                 continue
             # A second pass on a slant mends what the first pass's borders cut through.
             for axes in ([(1, 0), (0, 1)], [(1, 1), (1, -1)]):
-                for part in _tiles(group, points[order] @ np.array(axes), self.tile):
+                xs, ys = points[order[group]].T
+                along, across = (a * xs + b * ys for a, b in axes)
+                tiles = list(_tiles(group, along, across, self.tile))
+                if self._is_plain and len(group) >= _COMPILED_FROM:
+                    self._assign_on_threads(points, order, tiles)
+                    continue
+                for part in tiles:
                     self._assign(points, order, part)
         return self.encoding.permuted(x, order)
+
+    def _assign_on_threads(self, points: Floats, order: Ints, tiles: list[Ints]) -> None:
+        """`_assign` for each of `tiles`. They have no sensor in common, so their order is free."""
+        from pymoo_wsn.kernels.assignment import assign_tiles
+
+        members, starts = np.concatenate(tiles), np.cumsum([0, *map(len, tiles)])
+        moves = self._travel.homes, points.copy(), self.kind not in ("mean", "total"), self.reach
+        firsts = range(0, len(tiles), _TILES_PER_TASK)
+        batches = (starts[first : first + _TILES_PER_TASK + 1] for first in firsts)
+        map_tasks(assign_tiles, [(*moves, order, members, batch) for batch in batches])
 
     def _assign(self, points: Floats, order: Ints, part: Ints) -> None:
         """Match the sensors in `part`; sensor i has the target ``points[order[i]]``."""
@@ -76,14 +97,18 @@ class Matcher(checks.Immutable):
             order[part] = taken[_assignment(distances, self.kind, self.reach)]
 
 
-def _tiles(group: Ints, points: Floats, size: int) -> Iterator[Ints]:
-    """Halve `group` across its longer side until the parts are small; each comes sorted."""
+def _tiles(group: Ints, xs: Floats, ys: Floats, size: int) -> Iterator[Ints]:
+    """Halve `group`, at `xs` and `ys`, across its longer side until the parts are small."""
     if len(group) <= size:
-        yield np.sort(group)
+        yield group
         return
-    along = points[group, np.ptp(points[group], axis=0).argmax()]
-    for half in np.array_split(group[np.argsort(along, kind="stable")], 2):
-        yield from _tiles(half, points, size)
+    along, count = xs if xs.max() - xs.min() >= ys.max() - ys.min() else ys, (len(group) + 1) // 2
+    middle = np.partition(along, count)[count]
+    is_low = along < middle
+    if missing := count - np.count_nonzero(is_low):
+        is_low[np.flatnonzero(along == middle)[:missing]] = True
+    for half in (is_low.nonzero()[0], (~is_low).nonzero()[0]):
+        yield from _tiles(group[half], xs[half], ys[half], size)
 
 
 def _assignment(distances: Floats, kind: str, reach: float) -> Ints:

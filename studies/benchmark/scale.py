@@ -69,7 +69,7 @@ def front_table() -> pd.DataFrame:
     rows = []
     for clustered in (False, True):
         seconds = []
-        for size in SIZES[:2]:
+        for size in SIZES:
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
                 spent, figures = process.submit(_front, size, clustered).result()
             seconds.append(spent)
@@ -81,8 +81,8 @@ def front_table() -> pd.DataFrame:
 
 def _front(size: int, clustered: bool) -> tuple[float, dict[str, str]]:
     options = {"objectives": ["coverage", "movement"]}
-    with threads(1):
-        minimize(network(200, False, wsn.Disc(10), **options), wsn.FrontTracer(), ("n_eval", 2000))
+    with threads(2):
+        minimize(network(600, False, wsn.Disc(10), **options), wsn.FrontTracer(), ("n_eval", 2000))
         problem, started = network(size, clustered, wsn.Disc(10), **options), time.perf_counter()
         res = minimize(problem, wsn.FrontTracer(), seed=1)
         spent = time.perf_counter() - started

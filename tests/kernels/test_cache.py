@@ -56,7 +56,7 @@ class Install:
         self.root, self.folder = root, root / "pymoo_wsn" / "kernels"
         self.folder.mkdir(parents=True)
         (self.folder.parent / "__init__.py").touch()
-        for name in ("__init__.py", "jit.py", "cache.py"):
+        for name in ("__init__.py", "jit.py", "cache.py", "linking.py"):
             shutil.copy(Path(kernels.__file__).with_name(name), self.folder)
         for name, text in FILES.items():
             (self.folder / name).write_text(text)

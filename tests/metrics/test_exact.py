@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pymoo_wsn import Disc, Field, Scenario
+from pymoo_wsn.metrics import exact
 from pymoo_wsn.metrics.exact import ExactCoverage
 
 seeded = settings(derandomize=True, deadline=None, max_examples=60)
@@ -135,3 +136,27 @@ def test_gradient_and_one_sensor_update(polygon, seed, k):
     X = np.tile(x, (6, 1))
     X[:, 4:6] = rng.uniform(-1, 11, (6, 2))
     assert metric.gains(x, 2, X[:, 4:6]) == pytest.approx(metric.values(X) - value, abs=1e-10)
+
+
+@pytest.mark.parametrize("k", [1, 2])
+def test_a_large_layout_has_the_same_bits_on_any_number_of_threads(k, monkeypatch):
+    rng = np.random.default_rng(k)
+    field = Field(shapely.box(0, 0, 300, 300) - shapely.box(90, 90, 140, 170))
+    scenario = Scenario(field, Disc(5), new=3000, k=k)
+    X = rng.normal(150, 70, (2, 6000))
+    metric, results = exact.ExactCoverage(scenario), []
+    for threads in (1, 2, 3):
+        monkeypatch.setattr(exact, "thread_count", lambda threads=threads: threads)
+        value, gradient = metric.with_gradient(X[0])
+        results.append((value, gradient.tolist()))
+    assert results[0] == results[1] == results[2]
+    assert metric.values(X)[0] == metric.values(X[0])[0] == value
+
+    monkeypatch.setattr(exact, "_SENSORS_PER_THREAD", 10**6)
+    whole, slopes = exact.ExactCoverage(scenario).with_gradient(X[0])
+    assert value == pytest.approx(whole, rel=1e-12)
+    assert gradient.tolist() == slopes.tolist()
+    if k == 1:
+        discs = shapely.buffer(shapely.points(X[0].reshape(-1, 2)), 5, quad_segs=32)
+        covered = shapely.union_all(discs) & field.polygon
+        assert value == pytest.approx(covered.area / field.area, abs=2e-4)
