@@ -7,6 +7,8 @@ import gc
 import io
 import sys
 
+from pymoo_wsn.cli import second_process
+
 
 def main() -> None:
     """Run `pymoo-wsn` with the process's arguments."""
@@ -18,6 +20,7 @@ def main() -> None:
         # A console that lacks a letter of some id must not end the command.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="pymoo-wsn")
+        with second_process.beside(sys.argv[1:]):
+            app(prog_name="pymoo-wsn")
     finally:
         gc.freeze()  # And once more on the way out.

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from pymoo_wsn.cli import terminal
+from pymoo_wsn.cli import second_process, terminal
 from pymoo_wsn.cli.site_flags import SiteFlags, flag, with_site_flags
 from pymoo_wsn.cli.terminal import say, say_json
 
@@ -99,6 +99,7 @@ def optimize(
     check_destination(out, force, further, site.inputs)
     parameters = _parameters(settings or [])
     say(summary.understood(site, flags.auto, flags.auto_radius), err=as_json)
+    second_process.compile_ahead(site, descends=algorithm in (None, "front-tracer"))
     named = [source, flags.field, *(flags.walls or ()), flags.terrain, flags.sites, flags.demand]
     title = Path(next(filter(None, named), "")).name
     with terminal.progress_bar() as show_progress:
@@ -109,9 +110,10 @@ def optimize(
             paths = []
             if result is not None:
                 show_progress("Writing the result", 1.0)
-                facts = assess_result(result, lifetime_bound or None)
-                lines = summary.of_front(result, facts) + summary.of_plan(result, facts)
-                paths = result.save(out, force)
+                with second_process.drawing(result):
+                    facts = assess_result(result, lifetime_bound or None)
+                    lines = summary.of_front(result, facts) + summary.of_plan(result, facts)
+                    paths = result.save(out, force)
     _report(facts, lines, paths, as_json)
     if control.stopped or not facts["request_met"]:
         raise typer.Exit(terminal.INTERRUPTED if control.stopped else terminal.NOT_MET)

@@ -1,7 +1,9 @@
 """The result folder: which files it has, and when they may be replaced."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from pymoo_wsn.io.results import result_files, solutions
@@ -24,6 +26,9 @@ FILES = (
     "run.json",
 )
 WAYPOINTS, UNCOVERED = "waypoints.csv", "uncovered.csv"
+
+_Drawn = Callable[[], dict[str, str | bytes] | None]
+_drawn: ContextVar[_Drawn] = ContextVar("drawn", default=lambda: None)
 
 
 def further_files(scenario: Scenario) -> tuple[str, ...]:
@@ -103,10 +108,29 @@ def write_choice(result: ResultData, folder: str | os.PathLike[str]) -> list[Pat
     return _write(result, folder, files, listed={*files, *result_files.own_files(folder)})
 
 
-def _choice_files(result: ResultData) -> dict[str, str | bytes]:
+def drawings(result: ResultData) -> dict[str, str | bytes]:
+    """The pictures and the page, by file name."""
     # Not at the top: a refusal should not wait for matplotlib.
     from pymoo_wsn.report import page, pictures
 
+    return {
+        "front.png": pictures.front_png(result),
+        "deployment.png": pictures.deployment_png(result),
+        "report.html": page.report_html(result),
+    }
+
+
+@contextmanager
+def drawn_elsewhere(wait_for: _Drawn) -> Iterator[None]:
+    """Within this block the `drawings` come from `wait_for`, unless that returns None."""
+    token = _drawn.set(wait_for)
+    try:
+        yield
+    finally:
+        _drawn.reset(token)
+
+
+def _choice_files(result: ResultData) -> dict[str, str | bytes]:
     files: dict[str, str | bytes] = {"plan.csv": plan_csv(result.site, result.layout())}
     if result.site.projection is not None:
         files["plan.geojson"] = plan_geojson(result.site, result.layout())
@@ -114,10 +138,7 @@ def _choice_files(result: ResultData) -> dict[str, str | bytes]:
         files[WAYPOINTS] = waypoints_csv(result.site, result.layout())
     if UNCOVERED in further_files(result.site.scenario):
         files[UNCOVERED] = uncovered_csv(result.uncovered)
-    files["front.png"] = pictures.front_png(result)
-    files["deployment.png"] = pictures.deployment_png(result)
-    files["report.html"] = page.report_html(result)
-    return files
+    return files | (_drawn.get()() or drawings(result))
 
 
 def _write(

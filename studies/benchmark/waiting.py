@@ -32,7 +32,7 @@ def start_up_table() -> pd.DataFrame:
 
         def optimize() -> Any:
             flags = ["--seed", "1", "--force", "--out", f"{folder}/result"]
-            return run("-m", "pymoo_wsn", "optimize", "relocation", *flags)
+            return run("-m", "pymoo_wsn", "optimize", "orchard", *flags)
 
         started = time.perf_counter()
         optimize()
@@ -45,8 +45,8 @@ def start_up_table() -> pd.DataFrame:
         )
     rows = [
         ("`pymoo-wsn --help`", help_, "0.5"),
-        ("`optimize relocation`: 40 sensors, pictures and page", again, "6"),
-        ("the same on the first start, which compiles", first, ""),
+        ("`optimize orchard`: 40 sensors, pictures and page", again, "3"),
+        ("the same on the first start, which compiles", first, "12"),
     ]
     return pd.DataFrame(
         {
