@@ -40,13 +40,17 @@ def optimize(
     flags: SiteFlags,
     objectives: Annotated[
         list[str] | None,
-        _goal("NAMES", "Of coverage, movement, energy, lifetime and cost. Repeatable."),
+        _goal("NAMES", "Any of coverage, movement, energy, lifetime and cost. Repeatable."),
     ] = None,
     movement: Annotated[
-        str | None, _goal("KIND", "How moves add up: rms (the default), mean, total or max.")
+        str | None, _goal("KIND", "The measure of moves: rms (the default), mean, total or max.")
     ] = None,
-    min_coverage: Annotated[float | None, _goal("SHARE", "The least coverage, 0 to 1.")] = None,
-    max_cost: Annotated[float | None, _goal("COST", "The most that --sites may cost.")] = None,
+    min_coverage: Annotated[
+        float | None, _goal("SHARE", "The coverage to reach, from 0 to 1.")
+    ] = None,
+    max_cost: Annotated[
+        float | None, _goal("COST", "The most that the chosen --sites may cost.")
+    ] = None,
     connected: Annotated[
         bool, _goal(None, "Keep every sensor linked within --radio-range.", "--connected")
     ] = False,
@@ -62,7 +66,7 @@ def optimize(
     time: Annotated[float | None, _search("SECONDS", "Search for this long.")] = None,
     evaluations: Annotated[int | None, _search("N", "Search for this many evaluations.")] = None,
     grid: Annotated[
-        float | None, _search("METRES", "Search on a raster; results are still scored in full.")
+        float | None, _search("METRES", "Search on cells of this size; results are scored in full.")
     ] = None,
     seed: Annotated[int | None, _search("N", "Seeds the search and a random layout.")] = None,
     out: Annotated[Path, _output("DIR", "The folder for the result.")] = Path("result"),
@@ -148,7 +152,9 @@ def evaluate(
 
 def pick(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result of optimize.")],
-    min_coverage: Annotated[float | None, _choice("SHARE", "The least coverage, 0 to 1.")] = None,
+    min_coverage: Annotated[
+        float | None, _choice("SHARE", "The coverage to reach, from 0 to 1.")
+    ] = None,
     max_movement: Annotated[
         float | None, _choice("METRES", "The most movement, as front.csv counts it.")
     ] = None,
@@ -156,7 +162,9 @@ def pick(
     max_cost: Annotated[float | None, _choice("COST", "The most that the sites cost.")] = None,
     limits: Annotated[
         list[str] | None,
-        _choice("NAME=VALUE", "The worst value of a column of front.csv. Repeatable.", "--limit"),
+        _choice(
+            "NAME=VALUE", "The worst value allowed in a column of front.csv. Repeatable.", "--limit"
+        ),
     ] = None,
     solution: Annotated[int | None, _choice("N", "A solution's number in front.csv.")] = None,
     out: Annotated[Path | None, _output("DIR", "Write a copy here; DIR stays as it is.")] = None,
@@ -184,12 +192,16 @@ def pick(
     _report(facts, lines, result.save(None if in_place else out, force), as_json)
 
 
-def list_names(as_json: AsJson = False) -> None:
+def list_names(
+    every: Annotated[bool, _output(None, "Describe each member of a family.", "--all")] = False,
+    as_json: AsJson = False,
+) -> None:
     """List the catalog's problems and the algorithms."""
     from pymoo_wsn.algorithms import registry
     from pymoo_wsn.io.scenarios import catalog
 
-    sections = {"problems": catalog.entries(), "algorithms": registry.entries()}
+    problems = catalog.entries() if every or as_json else catalog.families()
+    sections = {"problems": problems, "algorithms": registry.entries()}
     if as_json:
         say_json(sections)
         return

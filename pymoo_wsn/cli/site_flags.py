@@ -22,9 +22,13 @@ def flag(section: str, metavar: str | None, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=section)
 
 
-_field, _sensors, _radio, _reading = (
-    functools.partial(flag, section) for section in ("Field", "Sensors", "Radio", "Reading files")
-)
+_field = functools.partial(flag, "Field")
+_cover = functools.partial(flag, "What to cover")
+_sight = functools.partial(flag, "Walls and terrain")
+_sensors = functools.partial(flag, "Sensors")
+_sensing = functools.partial(flag, "Sensing")
+_radio = functools.partial(flag, "Radio")
+_reading = functools.partial(flag, "Reading files")
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class SiteFlags:
     ] = None
     feature: Annotated[
         list[str] | None,
-        _field("NAME", "Polygons of the field file: a name, number or KEY=VALUE. Repeatable."),
+        _field("NAME", "Polygons to use, by name, number, layer or KEY=VALUE. Repeatable."),
     ] = None
     union: Annotated[
         bool, _field(None, "Join polygons that lie on top of each other.", "--union")
@@ -45,50 +49,59 @@ class SiteFlags:
         list[str] | None, _field("FILE[#NAME]", "Areas to cut out of the field. Repeatable.")
     ] = None
     preferred: Annotated[
-        list[str] | None, _field("FILE[:WEIGHT]", "Areas that count more. Repeatable.")
-    ] = None
-    walls: Annotated[
         list[str] | None,
-        _field("FILE[#NAME]", "Lines and solid polygons that block sight. Repeatable."),
-    ] = None
-    terrain: Annotated[
-        str | None, _field("FILE", "Ground heights that block sight: GeoTIFF, ESRI ASCII or .hgt.")
+        _cover("FILE[#NAME][:WEIGHT]", "Areas that count WEIGHT times. Repeatable."),
     ] = None
     demand: Annotated[
         str | None,
-        _field("FILE[:COLUMN]", "Points, lines, polygons or a raster to cover, and their weights."),
+        _cover("FILE[#NAME][:COLUMN]", "Points, lines, polygons or a raster, with their weights."),
+    ] = None
+    k: Annotated[
+        int | None, _cover("N", "How many sensors must cover a point; 1 by default.", "--k")
+    ] = None
+    walls: Annotated[
+        list[str] | None,
+        _sight("FILE[#NAME]", "Lines and solids that block sight, radio and moves. Repeatable."),
+    ] = None
+    terrain: Annotated[
+        str | None, _sight("FILE", "Heights of the ground: GeoTIFF, ESRI ASCII or .hgt.")
+    ] = None
+    sensor_height: Annotated[
+        float | None, _sight("METRES", "The sensors' height above the terrain; 2 by default.")
     ] = None
     target_height: Annotated[
-        float | None, _field("METRES", "Above the terrain, of what is to be seen; 0 by default.")
+        float | None, _sight("METRES", "The height of what is to be seen; 0 by default.")
     ] = None
-    radius: Annotated[
-        str | None,
-        _sensors("METRES|auto", "The sensing radius; auto finds the least for --min-coverage."),
+    sink_height: Annotated[
+        float | None, _sight("METRES", "The sinks' height; by default that of the highest sensor.")
     ] = None
     add: Annotated[
-        str | None,
-        _sensors("N|auto", "New sensors to place; auto finds the fewest for --min-coverage."),
+        str | None, _sensors("N|auto", "New sensors to place; auto finds the fewest that suffice.")
     ] = None
     sites: Annotated[
         str | None,
-        _sensors("FILE[:COLUMN]", "Points to choose among and their costs, or shapes to stand on."),
-    ] = None
-    min_spacing: Annotated[
-        float | None, _sensors("METRES", "The least distance between two sensors.")
-    ] = None
-    sensor_height: Annotated[
-        float | None, _sensors("METRES", "Above the terrain; 2 by default.")
+        _sensors(
+            "FILE[#NAME][:COLUMN]", "Candidate sites with their costs, or shapes to stand on."
+        ),
     ] = None
     failed: Annotated[
-        list[str] | None, _sensors("ID,ID", "Nodes that have died, to be left out.")
+        list[str] | None, _sensors("ID,ID", "Nodes that have failed, and are left out. Repeatable.")
     ] = None
-    k: Annotated[int | None, _sensors("N", "How many sensors must cover a point.", "--k")] = None
-    max_move: Annotated[float | None, _sensors("METRES", "The farthest a sensor may go.")] = None
+    min_spacing: Annotated[
+        float | None, _sensors("METRES", "The smallest distance between two sensors.")
+    ] = None
+    max_move: Annotated[
+        float | None, _sensors("METRES", "The farthest that a mobile sensor may go.")
+    ] = None
     travel: Annotated[
-        str | None, _sensors("WAY", "around (the default with walls) or straight, for what flies.")
+        str | None, _sensors("WAY", "around (the default with walls), or straight for what flies.")
+    ] = None
+    radius: Annotated[
+        str | None,
+        _sensing("METRES|auto", "The sensing radius; auto finds the smallest that suffices."),
     ] = None
     sensing: Annotated[
-        str | None, _sensors("MODEL", f"One of {', '.join(registry.NAMES)}; by default the first.")
+        str | None, _sensing("MODEL", f"One of {', '.join(registry.NAMES)}; by default the first.")
     ] = None
     # One flag for each of its entries; the registry of sensing models says which there are.
     model_parameters: Mapping[str, str | None] | None = None
@@ -96,18 +109,15 @@ class SiteFlags:
         list[str] | None,
         _radio("X,Y|FILE", "A base station in the input's coordinates, or centre. Repeatable."),
     ] = None
-    sink_height: Annotated[
-        float | None, _radio("METRES", "Above the terrain; by default as the highest sensor.")
-    ] = None
-    initial_energy: Annotated[
-        float | None, _radio("JOULES", "What a battery holds; 0.5 by default.")
-    ] = None
-    radio_range: Annotated[float | None, _radio("METRES", "The longest hop.")] = None
+    radio_range: Annotated[float | None, _radio("METRES", "The longest possible hop.")] = None
     wall_loss: Annotated[
         float | None, _radio("DB", "The loss in each wall; by default a wall stops a hop.")
     ] = None
+    initial_energy: Annotated[
+        float | None, _radio("JOULES", "The energy in a battery; 0.5 by default.")
+    ] = None
     crs: Annotated[
-        str | None, _reading("CODE", "The coordinate system: EPSG:32631, say, or local for metres.")
+        str | None, _reading("CODE", "A coordinate system, as EPSG:32631, or local for metres.")
     ] = None
     columns: Annotated[
         str | None, _reading("ROLES", "Which column is which: lat=2,lon=3,id=Name or id,x,y.")
@@ -116,7 +126,7 @@ class SiteFlags:
     encoding: Annotated[str | None, _reading("NAME", "The text encoding, such as cp1252.")] = None
     decimal: Annotated[str | None, _reading("MARK", "The decimal mark: point or comma.")] = None
     height_unit: Annotated[
-        str | None, _reading("UNIT", "Of the terrain's heights: m, ft or us-ft.")
+        str | None, _reading("UNIT", "The unit of the terrain's heights: m, ft or us-ft.")
     ] = None
     where: Annotated[
         list[str] | None, _reading("COLUMN=VALUE", "Keep only these nodes. Repeatable.")
@@ -206,7 +216,7 @@ def with_site_flags(command: Callable[..., None]) -> Callable[..., None]:
             name,
             inspect.Parameter.KEYWORD_ONLY,
             default=None,
-            annotation=Annotated[str | None, _sensors(*described, f"--{name.replace('_', '-')}")],
+            annotation=Annotated[str | None, _sensing(*described, f"--{name.replace('_', '-')}")],
         )
         for name, described in registry.flags().items()
     }

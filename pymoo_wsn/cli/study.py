@@ -21,7 +21,7 @@ def study(
         typer.Option(metavar="DIR", help="The folder for results. Runs that it holds are reused."),
     ] = Path("results"),
     jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="Worker processes; by default one a core.")
+        int | None, typer.Option(metavar="N", help="Worker processes; by default one per core.")
     ] = None,
     scheduler: Annotated[
         str | None,

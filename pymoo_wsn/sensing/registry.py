@@ -18,7 +18,7 @@ class _Entry(NamedTuple):
     implied_by: str = ""  # a parameter that chooses the model where none is named
 
 
-_THRESHOLD = "SHARE The chance of detection that covers a point, or none for the mean chance."
+_THRESHOLD = "SHARE The probability that covers a point (0.9 by default), or none for its mean."
 
 _ENTRIES = {
     "disc": _Entry("Disc"),
@@ -34,7 +34,7 @@ _ENTRIES = {
         "Elfes",
         {
             "certain": "METRES The distance up to which detection is certain.",
-            "decay": "RATE How fast the chance falls past that distance.",
+            "decay": "RATE How fast the probability falls beyond that distance.",
             "beta": "POWER The power of the distance in the decay.",
             "threshold": _THRESHOLD,
         },

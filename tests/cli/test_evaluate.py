@@ -66,8 +66,29 @@ def test_an_escape_code_in_an_id_does_not_reach_the_terminal(capsys):
 def test_list_names_problems_and_algorithms(run):
     names = json.loads(run("list --json").stdout)
     assert "orchard" in names["problems"] and "front-tracer" in names["algorithms"]
-    shown = {line.split()[0] for line in run("list").stdout.splitlines()}
+    shown = {line.split()[0] for line in run("list --all").stdout.splitlines()}
     assert shown >= {*names["problems"], *names["algorithms"]}
+
+
+def test_list_has_one_line_for_a_family_and_loses_no_name(run):
+    lines = run("list").stdout.partition("Algorithms:")[0].splitlines()[1:]
+    assert sum("vfcpso" in line for line in lines) == 1
+    shown = []
+    for line in lines:
+        name = line.split()[0]
+        if name.endswith("*"):
+            first, *endings = line.rpartition(": ")[2].split(", ")
+            shown += [first, *(name[:-1] + ending for ending in endings)]
+        else:
+            shown.append(name)
+    assert sorted(shown) == sorted(json.loads(run("list --json").stdout)["problems"])
+
+
+def test_the_help_has_every_flag_under_its_subject(run):
+    sections = {part.split(":")[0]: part for part in run("optimize --help").stdout.split("\n\n")}
+    assert "--demand" in sections["What to cover"] and "--angle" in sections["Sensing"]
+    assert "--sensor-height" in sections["Walls and terrain"]
+    assert sections["Options"].count("--") == 1  # Only --help has no subject.
 
 
 def test_the_first_sensor_to_die_and_the_best_routing(run):
