@@ -91,7 +91,9 @@ class Lifetime(NamedTuple):
 
 
 def network_lifetime(scenario: Scenario, x: ArrayLike | None = None) -> Lifetime:
-    """Which sensor runs flat first, and when, if each sends a packet a round by its cheapest path.
+    """Which battery is empty first, and when.
+
+    In each round, every sensor sends one packet along its cheapest path.
 
     Args:
         scenario: It needs a radio with a sink.
@@ -99,7 +101,7 @@ def network_lifetime(scenario: Scenario, x: ArrayLike | None = None) -> Lifetime
 
     Returns:
         A named tuple. `rounds` is the objective "lifetime", and `first_to_die` is the number of
-        the sensor that sets it. `drain` (joules a round) and `sensor_rounds` have a value for
+        the sensor that sets it. `drain` (joules per round) and `sensor_rounds` have a value for
         each sensor; for one that is cut off they are NaN and 0.
 
     Raises:

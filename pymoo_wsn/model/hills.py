@@ -30,7 +30,7 @@ def generated_terrain(
     Args:
         width: Metres along x.
         height: Metres along y.
-        cell: About the metres across a cell.
+        cell: The approximate width of a cell in metres.
         relief: The metres from the lowest cell, which is at 0, to the highest.
         seed: The same seed gives the same landscape.
         hill_width: About the metres from one ridge to the next; by default 40 cells.

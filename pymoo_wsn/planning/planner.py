@@ -51,9 +51,9 @@ def optimize_site(
             "optimal-cover" or "seeded-nsga2" for candidate sites.
         add: How many new sensors to place, or "auto" for the fewest that reach `min_coverage`.
             With `connected` and no `min_coverage`, "auto" is the fewest that join the network.
-        objectives: Names of built-in objectives and your own `Objective`s, as in
+        objectives: Names of built-in objectives and any `Objective` of yours, as in
             `DeploymentProblem`. By default all the built-in ones that apply.
-        constraints: Your own `Constraint`s.
+        constraints: A list of your own `Constraint` objects.
         movement: How distances are combined: "rms", "mean", "total" or "max".
         min_coverage: The least coverage of a solution, from 0 to 1.
         max_cost: The most that the chosen candidate sites may cost together.
@@ -134,7 +134,7 @@ def fewest_sensors(
         min_coverage: The coverage to reach, from 0 to 1. By default that of the scenario file.
         algorithm: A name that `get_algorithm` knows, or a pymoo algorithm, which is copied for
             each run. The default is "front-tracer".
-        constraints: Your own `Constraint`s, which must hold too.
+        constraints: A list of your own `Constraint` objects, which must hold too.
         connected: Whether every sensor must also be linked within the radio's range, or 2 to
             survive a failure. With no `min_coverage`, this finds the fewest that join the network.
         grid: Search on a raster with this spacing in metres. Results are still scored in full.

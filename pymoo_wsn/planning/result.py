@@ -96,8 +96,9 @@ class Result(ResultData):
     ) -> Self:
         """Choose another solution, by its number or by limits. No file is written.
 
-        Of the solutions within the limits, this takes the best in the first objective that has no
-        limit. With no argument it takes the solution that `optimize_site` chooses.
+        The solutions within the limits are ranked by the first objective on which you set no limit,
+        and the best is taken. So `min_coverage` gives the least movement that reaches it. With no
+        argument, this takes the solution that `optimize_site` chooses.
 
         Args:
             solution: A row number of `front`.

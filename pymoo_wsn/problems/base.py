@@ -172,7 +172,7 @@ class SensorProblem(Problem):
         return np.zeros(0)
 
     def demand_reachable(self) -> Floats:
-        """(n_items,) for each item of the demand, a share of it that no solution can pass."""
+        """(n_items,) upper bounds on the share of each item that any solution can cover."""
         return np.zeros(0)
 
     @cached_property

@@ -37,7 +37,7 @@ class DeploymentProblem(SensorProblem):
 
     Args:
         scenario: The field and its sensors, of which at least one can be moved or aimed.
-        objectives: Any of "coverage", "movement", "energy", "lifetime" and your own `Objective`s.
+        objectives: Any of "coverage", "movement", "energy", "lifetime", or your own `Objective`.
             The default is each of the first three that the scenario supports. `F` holds
             ``1 - coverage``, and the others divided by their `scales`, negated if maximised.
         movement: How distances are combined: "rms", "mean", "total" or "max".
@@ -46,7 +46,7 @@ class DeploymentProblem(SensorProblem):
             within the radio's range. With 2, it must still do so after any one other has failed.
         grid: Count coverage on cell centres this many metres apart. Without it, discs and
             squares are exact.
-        constraints: Your own `Constraint`s. Their columns of `G` follow the built-in ones.
+        constraints: Your own `Constraint` objects. In `G` they follow the built-in ones.
 
     Raises:
         ValueError: If no sensor is free, a name is unknown or taken, or an objective or a
@@ -89,8 +89,9 @@ class DeploymentProblem(SensorProblem):
 
         Args:
             X: One solution, or (n, n_var) of them.
-            exact: Whether to score coverage that `F` counts on a raster exactly or, where the
-                model has no exact area, on a much finer raster. Optimisers overfit a raster.
+            exact: Whether to give the reference value of coverage where `F` counts it on a raster.
+                That value is exact if the model has an exact area, and is otherwise counted on a
+                much finer raster. Optimisers overfit a raster.
 
         Returns:
             One row per solution. The columns are `coverage` (0 to 1), `movement` (m) and `energy`

@@ -144,9 +144,15 @@ class EventCoverageProblem(SensorProblem):
         }
 
     def measure(self, X: ArrayLike, exact: bool = False) -> "pd.DataFrame":
-        """A row a solution: `coverage` (share of the demand met), `movement` (m), `energy` (J).
+        """Solutions in physical units.
 
-        There is no raster, so `exact` changes nothing.
+        Args:
+            X: One solution, or (n, n_var) of them.
+            exact: Changes nothing, since there is no raster.
+
+        Returns:
+            One row per solution, with `coverage` (the share of the demand that is met),
+            `movement` (m) and `energy` (J).
         """
         import pandas as pd
 

@@ -167,7 +167,7 @@ class SiteSelectionProblem(SensorProblem):
 
         Args:
             X: One solution, or (n, n_var) of them.
-            exact: Whether to score coverage that `F` counts on samples by much finer ones.
+            exact: Whether to use much finer samples where `F` counts coverage on samples.
 
         Returns:
             One row per solution. The columns are `coverage` (0 to 1), `cost`, with a sink `energy`

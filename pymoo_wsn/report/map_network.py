@@ -49,10 +49,10 @@ def draw_drains(ax: Axes, scene: Scene, size: float) -> list[Artist]:
     display, keys = labels.display(network_view.DRAIN, drains), list[Artist]()
     look = {"marker": "o", "linestyle": "", "markeredgecolor": style.INK}
     for end in (-1, 0)[: 1 + (drains[0] < drains[-1])]:
-        label = f"drains {display.text(drains[end])} a round"
+        label = f"drains {display.text(drains[end])} per round"
         keys.append(Line2D([], [], color=shades[end], markersize=10, mew=0.4, label=label, **look))
     if life.rounds > 0:
-        look |= {"markerfacecolor": "none", "markeredgewidth": 1.5, "label": "first to run flat"}
+        look |= {"markerfacecolor": "none", "markeredgewidth": 1.5, "label": "first empty battery"}
         ax.plot(*positions[life.first_to_die], markersize=10 + 11 * size, zorder=8, **look)
         keys.append(Line2D([], [], markersize=11, **look))
     return keys

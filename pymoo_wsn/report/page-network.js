@@ -39,11 +39,11 @@ class NetworkLayer {
     }
     byId("drain-key").hidden = !routed.length;
     if (!routed.length) return;
-    byId("drain-label").textContent = `Drain (${this.unit} a round)`;
+    byId("drain-label").textContent = `Drain (${this.unit} per round)`;
     byId("drain-low").textContent = +low.toPrecision(3);
     byId("drain-high").textContent = +high.toPrecision(3);
     byId("drain-ramp").style.background = `linear-gradient(to right, ${this.ramp})`;
-    byId("first-flat").textContent = first < 0 ? "" : `The ring marks ${map.ids[first]}, which runs flat first, after ${rounds}.`;
+    byId("first-flat").textContent = first < 0 ? "" : `The ring marks ${map.ids[first]}, whose battery is empty first, after ${rounds}.`;
   }
 
   drawEnds(pen, map) {
@@ -57,6 +57,6 @@ class NetworkLayer {
     const parent = this.parents(row)[sensor];
     if (parent < 0) return parent === -1 ? "; it is cut off" : "";
     const sink = this.sinks.length > 1 ? `sink ${parent - ids.length + 1}` : "the sink";
-    return `; it sends to ${ids[parent] ?? sink} and drains ${+this.drains(row)[sensor].toPrecision(3)} ${this.unit} a round`;
+    return `; it sends to ${ids[parent] ?? sink} and drains ${+this.drains(row)[sensor].toPrecision(3)} ${this.unit} per round`;
   }
 }

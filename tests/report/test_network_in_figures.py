@@ -56,7 +56,7 @@ def test_the_picture_has_the_routes_and_the_drains_of_scipy(result):
     nodes = np.concatenate([result.layout().positions, radio_twins.SINKS])
     assert drawn["sink"].tolist() == nodes[-3:].tolist()
     assert drawn["route"][1::3].tolist() == nodes[parents].tolist()
-    assert drawn["first to run flat"].tolist() == [nodes[joules.argmax()].tolist()]
+    assert drawn["first empty battery"].tolist() == [nodes[joules.argmax()].tolist()]
     discs, order = ax.collections[-1], joules.argsort()
     assert discs.get_offsets().tolist() == nodes[order].tolist()
     expected = RAMP((joules[order] - joules.min()) / np.ptp(joules))

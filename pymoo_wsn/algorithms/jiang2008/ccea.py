@@ -27,7 +27,7 @@ class CCEA(WeightedAlgorithm):
     Args:
         mutation: The standard deviation of the noise on each child, in sensing radii. These
             populations last the whole run, and averaging alone shrinks each to a point.
-        pop_size, n_offspring, generations: |P|, |Q| and g of each sensor's population.
+        pop_size, n_offspring, generations: P, Q and g of each sensor's population.
         move_price: w in sensing radii (1 m at R_s = 20 m): the area that a metre moved must gain.
         weights: The weight of each objective in the fitness: a list, or a dict by name. The
             default is coverage alone.

@@ -76,7 +76,7 @@ class DCC(WeightedAlgorithm):
         radio_range: R_c in sensing radii, where the scenario's radio has no range.
         end_in_mode_i: Whether to skip a cycle of mode D that no cycle of mode I could follow.
             Mode D gives up coverage, which mode I wins back. False keeps the paper's schedule.
-        pop_size, n_offspring, generations: |P|, |Q| and g of each sensor's population.
+        pop_size, n_offspring, generations: P, Q and g of each sensor's population.
         move_price: w in sensing radii (1 m at R_s = 20 m): the area that a metre moved must gain.
         weights: A weight on movement adds to that price. A sensor cannot see other objectives.
         sampling: A warm start: one layout (n_var,) or (n_free, 2) in metres, or a Sampling, to

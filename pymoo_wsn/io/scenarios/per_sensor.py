@@ -16,7 +16,7 @@ Settings = Mapping[str, Any]
 
 
 def radii_of(settings: Settings, sensors: Sensors, new: int, notes: list[str]) -> Floats:
-    """One radius a sensor, new ones included: a node file's own, else the setting."""
+    """One radius per sensor, new ones included: a node file's own, else the setting."""
     radii = np.append(sensors.radius, np.full(new, np.nan))
     own = ~np.isnan(radii)
     if len(radii) == 0:
@@ -26,7 +26,7 @@ def radii_of(settings: Settings, sensors: Sensors, new: int, notes: list[str]) -
         if np.ndim(given) and np.size(given) != len(radii):
             raise ValueError(
                 f"radius has {np.size(given)} values for {len(radii)} sensors; give one number, "
-                "or one a sensor in the order stationary, mobile, new."
+                "or one per sensor in the order stationary, mobile, new."
             )
         if own.any():
             notes.append(

@@ -61,7 +61,7 @@ class Site:
             ids += unused_ids("site", sites, ids)
         if len(ids) != count + sites:
             each = f"{count} sensors" + f" and {sites} sites" * bool(sites)
-            raise ValueError(f"There are {len(ids)} ids for {each}; give one a sensor.")
+            raise ValueError(f"There are {len(ids)} ids for {each}; give one per sensor.")
         items = len(self.scenario.demand or ())
         names = tuple(self.demand_names) or _numbered(items)
         if len(names) != items:

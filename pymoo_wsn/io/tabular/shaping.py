@@ -109,7 +109,7 @@ def shaped_table(name: str, source: Iterable[Row], unit: str, separator: str) ->
     repeated = None if place is None else rows[place][1]
     body = _without_remarks(rows[first:], repeated, spaced, skipped)
     if not body:
-        raise ValueError(f"{name} has no rows under its header; give one a point.")
+        raise ValueError(f"{name} has no rows under its header; give one row per point.")
     # R's write.table heads every column but its row numbers.
     numbered = (
         len(row) == len(header or ()) + 1 and row[0] == str(number)

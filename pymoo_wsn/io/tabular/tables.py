@@ -90,7 +90,7 @@ def frame_table(frame: Any) -> Table:
     if frame.index.name is not None and frame.index.name not in frame.columns:
         frame = frame.reset_index()
     if frame.empty:
-        raise ValueError("The DataFrame has no rows; give one a node.")
+        raise ValueError("The DataFrame has no rows; give one row per node.")
     matrix = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     rows = [[plain_cell(value) for value in row] for row in matrix]
     numbered = list(frame.columns) == list(range(frame.shape[1]))
