@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench setup
+.PHONY: demo test lint docs bench setup
 
 demo: .venv/run-ready
 	$(BIN)/pymoo-wsn optimize orchard --seed 1 --out demo-result --force
@@ -15,6 +15,10 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/docs-ready
+	$(BIN)/python docs/sphinx/build.py
+	@echo "Open build/site/index.html"
+
 bench: setup
 	$(BIN)/python -m studies.benchmark
 
@@ -26,6 +30,10 @@ $(BIN)/python:
 .venv/run-ready: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e .
 	touch $@
+
+.venv/docs-ready: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e ".[docs]"
+	touch $@ .venv/run-ready
 
 .venv/dev-ready: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[dev,dask,gis]"

@@ -19,7 +19,7 @@ from typer.testing import CliRunner
 from pymoo_wsn.cli.app import app
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^( *)```(\w*)(?: +file=(\S+))?[^\n]*\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
 LINK = re.compile(r"\]\((?!\w+:)([^)#\s]*)(?:#([^)\s]*))?\)")
 HEADING = re.compile(r"^#+ +(.*)$", re.MULTILINE)
@@ -92,6 +92,13 @@ def prose(page):
 def anchors(page):
     titles = HEADING.findall(prose(page))
     return {re.sub(r"[^\w\- ]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
+def test_the_gallery_shows_every_script_with_its_picture():
+    page = prose(ROOT / "docs" / "gallery.md")
+    scripts = {script.stem for script in (ROOT / "docs" / "gallery").glob("*.py")}
+    assert set(re.findall(r"(?m)^Script: .*\(gallery/(\w+)\.py\)$", page)) == scripts
+    assert set(re.findall(r"\(gallery/(\w+)\.png\)", page)) == scripts
 
 
 @each_page

@@ -1,3 +1,4 @@
+import inspect
 import re
 import subprocess
 import sys
@@ -5,15 +6,24 @@ from pathlib import Path
 
 import pymoo_wsn as wsn
 
+INDEX = (Path(__file__).parent.parent / "docs" / "api.md").read_text(encoding="utf-8")
+ROWS = [
+    (re.findall(r"`(\w+)`", names), re.findall(r"`(\w+)\(\)`", rest))
+    for names, rest in re.findall(r"(?m)^\|([^|]*)(.*)", INDEX)
+]
 
-def test_the_reference_lists_exactly_the_public_names():
-    page = (Path(__file__).parent.parent / "docs" / "api.md").read_text(encoding="utf-8")
-    page = re.sub(r"(?s)The problems for.*?##", "", page)
-    listed = {
-        n for cell in re.findall(r"(?m)^\|([^|]*)", page) for n in re.findall(r"`(\w+)", cell)
-    }
-    assert listed == set(wsn.__all__)
+
+def test_the_reference_lists_each_public_name_once():
+    listed = [name for names, _ in ROWS for name in names]
+    assert sorted(listed) == sorted(wsn.__all__)
     assert all(getattr(wsn, name).__doc__ for name in listed)
+
+
+def test_the_methods_that_the_reference_names_exist_and_are_described():
+    promised = [(name, method) for names, methods in ROWS for name in names for method in methods]
+    assert ("Result", "pick") in promised
+    for name, method in promised:
+        assert inspect.getdoc(getattr(getattr(wsn, name), method)), (name, method)
 
 
 def test_importing_the_package_loads_nothing_heavy():
