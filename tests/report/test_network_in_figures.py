@@ -75,7 +75,7 @@ def test_the_page_has_the_routes_and_the_drains_of_scipy(browser, open_page, res
         expected = RAMP((joules - joules.min()) / np.ptp(joules))[:, :3]
         wrong = np.abs(colours_at(browser, np.add(positions, (beside, 0))) - expected).max(axis=1)
         assert np.sum(wrong > 0.02) <= 1  # Two discs may overlap.
-        assert f"marks {joules.argmax() + 1}, which" in find("#first-flat").text
+        assert f"marks {joules.argmax() + 1}, whose" in find("#first-flat").text
         for sensor in (parents.argmin(), parents.argmax()):
             hop = parents[sensor] + 1
             text = point_at(browser, find, positions[sensor])
