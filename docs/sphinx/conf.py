@@ -20,13 +20,14 @@ default_role = "literal"
 autodoc_typehints = "none"  # The docstrings give shapes and units, which say more.
 napoleon_use_ivar = True
 napoleon_use_rtype = False
-python_maximum_signature_line_length = 100
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
 html_title = f"{project} {release}"
 html_show_copyright = False
 html_copy_source = False
+html_static_path = ["static"]
+html_css_files = ["manual.css"]
 html_math_renderer = "mathml"
 
 

@@ -15,7 +15,8 @@ def page_of(name: str, methods: list[str]) -> str:
     """Only the methods that the index names are public."""
     is_class = inspect.isclass(getattr(wsn, name))
     lines = [name, "=" * len(name), "", ".. currentmodule:: pymoo_wsn", ""]
-    lines += [f".. auto{'class' if is_class else 'function'}:: {name}"]
+    signature = "()" if name == "Result" else ""  # Only the package makes one.
+    lines += [f".. auto{'class' if is_class else 'function'}:: {name}{signature}"]
     for method in methods:
         lines += ["", f"   .. automethod:: {method}"]
     return "\n".join(lines) + "\n"

@@ -61,7 +61,7 @@ def mass_and_moment(shapes: Shapes, field: Field) -> tuple[Floats, Floats]:
 class Lloyd(ArchiveAlgorithm):
     """Moves each sensor towards the centroid of its Voronoi cell, clipped to the field.
 
-    Preferred areas weigh on the centroid. It ends after 100 rounds, or when the sensors rest.
+    Preferred areas attract the centroid. It ends after 100 rounds, or when no sensor moves.
     `reported` is the last layout.
 
     Args:

@@ -38,9 +38,9 @@ _WORK = 2e7  # nodes in all the trees of those pulls together
 def fewest_relays(scenario: Scenario, x: ArrayLike | None = None) -> Floats:
     """Places for new nodes, as few as can be found, that join every sensor to a sink.
 
-    They are never more than relays spaced along the minimum spanning tree, wherever those would
-    work. They stand where new sensors may, and their hops go round walls. Without a sink they join
-    the sensors to one another.
+    If relays spaced along the minimum spanning tree would work, the result has no more than
+    those. Relays stand where new sensors may, and their hops go round walls. Without a sink they
+    join the sensors to one another.
 
     Args:
         scenario: Its radio needs a range, or walls that stop it.

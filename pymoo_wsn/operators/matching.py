@@ -22,9 +22,9 @@ _BARRED = 1e4  # against costs of at most 1
 def match_targets(problem: SensorProblem, x: ArrayLike) -> Floats:
     """The same layout as `x`, with the targets assigned so that movement is least.
 
-    Only sensors of equal radius swap, so coverage and energy stay as they are, and no swap
-    takes a sensor past `max_move`, or where it has no way to, if that can be avoided. Past 1,024
-    sensors the matching is made within neighbourhoods, and is no longer sure to be the best.
+    Only sensors of equal radius swap, so coverage and energy do not change. Where it can be
+    avoided, no sensor gets a target that is beyond `max_move` or that it has no path to. Above
+    1,024 sensors the matching is made within neighbourhoods, and may not be the best one.
 
     Args:
         problem: The problem, whose `movement` says how the distances are combined.

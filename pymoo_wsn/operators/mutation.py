@@ -19,8 +19,8 @@ class OneSensorMutation(Mutation):
     """Moves one sensor of each layout: a step near by, a jump, or a retreat towards its start.
 
     A step is Gaussian, its scale log-uniform from 0.1 to 1.5 sensing radii. The result keeps to
-    the problem's bounds; `DeploymentRepair` does the rest. A sensor whose heading is free turns
-    too, or in place of moving, and 359 degrees lies next to 0.
+    the problem's bounds; `DeploymentRepair` does the rest. A sensor whose heading is free may
+    turn as well as move, or only turn. Headings wrap round from 360 degrees to 0.
 
     Args:
         prob: The share of layouts that are mutated.

@@ -146,9 +146,10 @@ def first_population(
 
 
 class StartSampling(Sampling):
-    """The start layout and scatters of it, up to `spread` metres; new sensors anywhere.
+    """The start layout, and copies in which sensors are displaced by up to `spread` metres.
 
-    Uniform sampling would begin with every sensor far from home, at the wrong end of the front.
+    New sensors go anywhere. Uniform sampling would put every mobile sensor far from its start,
+    at the wrong end of the front.
 
     Args:
         spread: How far from its start a mobile sensor may land in the widest scatter, in metres.

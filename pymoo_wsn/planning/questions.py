@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def coverage_bound(scenario: Any, grid: float | None = None) -> float:
-    """A coverage that no layout of a scenario's sensors can pass.
+    """A coverage that no layout of a scenario's sensors can exceed.
 
     The bound spends the sensing area of the free sensors with no waste, on the ground that they
     can reach. It is tight for sparse networks and short moves, and optimistic near full coverage.

@@ -50,9 +50,9 @@ def smallest_radius(
 ) -> SmallestRadius:
     """Find the least radius, the same for all sensors, at which FrontTracer reaches a coverage.
 
-    It searches just below the least radius so far, until that fails, and shrinks the radius of
-    each layout that it finds by short descents. The site's own radius plays no part. The keywords
-    after `progress` are those of `load_site`, for a site that is loaded here.
+    It searches with a radius just below the smallest so far, and repeats this until it fails. Short
+    descents shrink the radius of each layout that it finds. The site's own radius is ignored. The
+    keywords after `progress` are those of `load_site`, for a site that is loaded here.
 
     Args:
         site: What `load_site` returns, or its `source`, or a `Scenario`.

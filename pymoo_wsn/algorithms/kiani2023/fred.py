@@ -43,7 +43,7 @@ def wish_to_move(gain: Floats, distance: Floats) -> Floats:
 
 
 class FRED(ArchiveAlgorithm):
-    """Each sensor may go to the point nearest to all of its Voronoi cell, if fuzzy rules agree.
+    """Fuzzy rules decide whether a sensor moves to the minimax point of its Voronoi cell.
 
     The rules weigh how much more of the cell it would cover against how far it would go. It ends
     after 100 rounds, or when no sensor moves. `reported` is the last layout.

@@ -31,7 +31,7 @@ _DRAWN = 20  # solutions, where the warm start is a pymoo Sampling
 class OptimalCover(ArchiveAlgorithm):
     """The front of coverage against cost for a `SiteSelectionProblem`, proven by HiGHS.
 
-    It drops the sites that others surpass, merges the points that the same sites cover, and finds
+    It drops the sites that others dominate, merges the points that the same sites cover, and finds
     a front by local search. Then it proves each step of that front, or finds a better one. It ends
     when all is proven or the budget is spent, and without a budget after a minute at most.
 

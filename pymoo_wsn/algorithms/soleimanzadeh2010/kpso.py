@@ -25,7 +25,7 @@ PAPER_RADIO_RADII = 4
 class KPSO(ArchiveAlgorithm):
     """Each event's proxy runs PSO on its mobile sensors until the event is k-covered.
 
-    The front holds the best layouts passed on the way, and `reported` the one where they stopped.
+    The front holds the best layouts of the run, and `reported` is the last layout.
 
     Args:
         pop_size: The most particles that an event gets, unless it lacks more sensors than that.

@@ -18,7 +18,9 @@ from pymoo_wsn.operators.sampling import WarmStart
 
 
 class CPSO(WeightedAlgorithm):
-    """A one-dimensional swarm for each coordinate, scored within the best of all the others.
+    """Cooperative PSO, with a one-dimensional swarm for each coordinate.
+
+    A particle is scored in a layout whose other coordinates are the best of the other swarms.
 
     Args:
         pop_size: The number of particles in a swarm.

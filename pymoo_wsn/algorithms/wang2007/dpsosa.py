@@ -61,10 +61,10 @@ class _Borrowed(checks.Immutable):
 
 
 class DPSOSA(WeightedAlgorithm):
-    """A swarm whose best memories are each improved by an annealing chain, every iteration.
+    """PSO whose fittest personal bests are improved by simulated annealing in every iteration.
 
     With energy among the objectives it seeks the least energy at a demanded coverage (eq. 28).
-    Without, or with `weights`, it minimises the weighted sum.
+    Without that objective, or with `weights`, it minimises the weighted sum.
 
     Args:
         pop_size: The number of particles.

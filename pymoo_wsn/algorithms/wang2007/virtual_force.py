@@ -18,7 +18,7 @@ from pymoo_wsn.operators.sampling import WarmStart, first_population
 class VirtualForce(WeightedAlgorithm):
     """All free sensors follow the forces on them, one step and one evaluation per iteration.
 
-    The forces know nothing of the objectives: `weights` only choose which of the layouts passed
+    The forces ignore the objectives: `weights` only choose which of the layouts passed
     through is reported. New sensors begin at random points.
 
     Args:

@@ -57,7 +57,7 @@ MEANINGS = {
     "initial_energy": "The joules in a battery whose file gives none: a number, or one per sensor.",
     "packet_bits": "The size of the packet that each sensor sends in a round.",
     "min_spacing": "The least distance from a free sensor to any other, in metres.",
-    "terrain": "A raster file of heights, a `Terrain`, or {'cell': , 'relief': } to generate one.",
+    "terrain": "A raster file, a `Terrain`, or a dict of `cell` and `relief` to generate one.",
     "sensor_height": "Metres above the terrain: one number, or one per sensor; 2 by default.",
     "target_height": "Metres above the terrain of what is to be seen; 0 by default.",
     "sink_height": "Metres above the terrain; by default as high as the highest sensor.",
