@@ -20,6 +20,7 @@ docs: .venv/docs-ready
 	@echo "Open build/site/index.html"
 
 bench: setup
+	$(BIN)/python -m pip install -q -e ".[bench]"
 	$(BIN)/python -m studies.benchmark
 
 setup: .venv/dev-ready

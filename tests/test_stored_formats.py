@@ -1,5 +1,6 @@
 """Files as each released format stored them. They are never regenerated."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import pymoo_wsn as wsn
 from pymoo_wsn.cli.app import app
 
 V1 = Path(__file__).parent / "stored" / "v1"
+V2 = V1.parent / "v2"
 
 
 def test_a_result_folder_gives_the_same_plan(tmp_path):
@@ -49,3 +51,13 @@ def test_a_study_folder_is_continued_and_loses_no_run(tmp_path):
     assert result.runs[labels].to_numpy().tolist() == stored[labels].to_numpy().tolist()
     for run in (V1 / "study" / "runs").iterdir():
         assert (folder / "runs" / run.name).read_bytes() == run.read_bytes()
+
+
+@pytest.mark.parametrize("name", ["office", "town-block", "hills", "villages", "gateways"])
+def test_a_result_folder_of_format_2_gives_the_same_plan_and_figures(name, tmp_path):
+    folder = shutil.copytree(V2 / name, tmp_path / name)
+    result, stored = wsn.read_result(folder), pd.read_csv(folder / "plan.csv", dtype={"id": str})
+    assert json.loads((folder / "run.json").read_text("utf-8"))["format_version"] == 2
+    pd.testing.assert_frame_equal(result.plan, stored, rtol=1e-9, check_dtype=False)
+    again = result.site.problem().measure(result.X, exact=True)
+    assert again.coverage.to_numpy() == pytest.approx(result.front.coverage, abs=1e-7)

@@ -27,8 +27,8 @@ class DeploymentMap {
     const present = {
       "met demand": this.demand,
       "unmet demand": this.demand,
-      covered: !this.events,
-      uncovered: !this.events && !this.demand,
+      covered: !this.marked,
+      uncovered: !this.marked && !this.demand,
       obstacle: ground.obstacles.length,
       wall: ground.walls,
       preferred: ground.preferred.length,
@@ -41,8 +41,8 @@ class DeploymentMap {
       "their ranges": this.hasSites,
       sink: network,
       "cut off": network && front.numbers.some((_, row) => network.parents(row).includes(-1)),
-      met: this.events,
-      unmet: this.events,
+      met: this.marked,
+      unmet: this.marked,
       heading: "heading" in this.layouts,
       hills: ground.hills,
       ranges: true,
@@ -139,7 +139,7 @@ class DeploymentMap {
     pen.scale(devicePixelRatio, devicePixelRatio);
     Object.assign(pen, { font: "12px system-ui, sans-serif", lineJoin: "round" });
     const { ground, demand } = this;
-    const mask = this.events ? null : this.drawCoverage(pen);
+    const mask = this.marked ? null : this.drawCoverage(pen);
     ground.drawObstacles(pen, this);
     demand?.drawAreas(pen, this, mask);
     if (ground.hills && this.shows("hills")) ground.drawHills(pen, this);
@@ -192,13 +192,13 @@ class DeploymentMap {
 
   drawRanges(pen) {
     pen.save();
-    if (!this.demand && !this.events) pen.clip(this.outline(this.ground.field));
+    if (!this.demand && !this.marked) pen.clip(this.outline(this.ground.field));
     const opacity = this.layout.heading || this.demand || this.ground.hills ? "99" : "55";
     Object.assign(pen, { strokeStyle: palette("blue") + opacity, fillStyle: `${palette("blue")}09` });
     pen.lineWidth = 0.8 * this.size;
     for (const sensor of this.points.keys()) {
       this.traceRange(pen, this.layout, sensor);
-      if (this.events) pen.fill();
+      if (this.marked) pen.fill();
       pen.stroke();
     }
     pen.restore();
@@ -257,7 +257,7 @@ class DeploymentMap {
     marks("new", standing(stationary + mobile, points.length));
     network?.drawEnds(pen, this);
     const met = this.met?.(row);
-    this.events?.forEach((point, index) => marks(met[index] ? "met" : "unmet", [this.toPixels(point)], 1));
+    this.marked?.forEach((point, index) => marks(met[index] ? "met" : "unmet", [this.toPixels(point)], 1));
   }
 
   showScale(width) {

@@ -73,7 +73,7 @@ def map_data(result: ResultData, rows: Any, tables: Tables) -> dict[str, Any]:
         data["demand"] = demand_data(result, rows, scenes, view, tables)
     elif (events := problem.demand_points) is not None:
         names |= {state: f"{events.noun}, {state}" for state in ("met", "unmet")}
-        data["events"] = events.positions.tolist()
+        data["marked"] = events.positions.tolist()
         data["met"] = tables.add([problem.demand_met(result.X[row]) for row in rows], "u1")
     return data
 

@@ -20,7 +20,6 @@ _CELLS = np.stack(np.meshgrid(*[np.arange(100) + 0.5] * 2), axis=-1).reshape(-1,
 class Case(NamedTuple):
     work: str
     peer_name: str
-    target: str
     problem: wsn.DeploymentProblem
     peer: Callable[[Floats], float]  # from all sensors' positions to F
 
@@ -68,33 +67,29 @@ def cases() -> Iterator[Case]:
     yield Case(
         "raster, 45 discs, 100 x 100 cells",
         "`cdist`, `any`",
-        "150",
         placing(square, disc, grid=1),
         by_distances,
     )
-    yield Case("the same, k = 3", "`cdist`, `sum`", "", placing(square, disc, 3, grid=1), by_counts)
+    yield Case("the same, k = 3", "`cdist`, `sum`", placing(square, disc, 3, grid=1), by_counts)
     yield Case(
         "the same, probabilistic",
         "`cdist`, `exp`, `prod`",
-        "",
         placing(square, fading, grid=1),
         by_chances,
     )
     yield Case(
         "exact area with gradient, 45 discs",
         "Shapely, 64-gons",
-        "100",
         placing(square, disc),
         by_union(square),
     )
     yield Case(
         "the same, 500-vertex field",
         "Shapely, 64-gons",
-        "",
         placing(flower, disc),
         by_union(flower),
     )
-    yield Case("energy, 129 nodes", "SciPy's `dijkstra`", "25", routed, by_dijkstra)
+    yield Case("energy, 129 nodes", "SciPy's `dijkstra`", routed, by_dijkstra)
 
 
 def table() -> pd.DataFrame:
@@ -132,7 +127,6 @@ def _row(case: Case) -> dict[str, str]:
         "Peer, µs": f"{1e6 * peer_time:,.0f}",
         "Ours, µs": f"{1e6 * our_time:.1f}",
         "Ratio": f"**{peer_time / our_time:.0f}**",
-        "Target": case.target,
         "Two threads": f"{one / two:.2f} x",
         "Peak MB": f"{memory:.2f}",
     }

@@ -60,7 +60,6 @@ def _row(name: str, study: dict[str, Any]) -> dict[str, str]:
         "Seconds": f"{seconds:.1f}",
         "Processor seconds": f"{processor_seconds:.1f}",
         "Peak MB": f"{megabytes:.0f}",
-        "Target": "30 s, 1,000 MB",
         "Times saving as many plain plots": f"{seconds / (figures * peer):.1f}",
     }
 

@@ -1,4 +1,4 @@
-"""What FrontTracer's default run finds, beside the figures that it is to reach."""
+"""What FrontTracer's default run finds."""
 
 import time
 from typing import Any
@@ -13,23 +13,22 @@ import pymoo_wsn as wsn
 from pymoo_wsn.model.checks import Floats
 
 LAYOUTS = range(5)
-# Sensors: the hypervolume to reach, and coverage at an rms in Kiani and Imanparast's Table 2.
+# Sensors: coverage at an rms in Kiani and Imanparast's Table 2.
 _RELOCATION = {
-    30: (0.497, 0.78, 0.32),
-    40: (0.710, 0.91, 0.44),
-    50: (0.816, 0.98, 0.29),
-    60: (0.863, 1.0, 0.26),
+    30: (0.78, 0.32),
+    40: (0.91, 0.44),
+    50: (0.98, 0.29),
+    60: (1.0, 0.26),
 }
 _PLACEMENT = [
-    ("placement", 30, 0.8956),
-    ("placement", 35, 0.9631),
-    ("placement", 40, 0.9928),
-    ("placement", 45, 1),
-    ("placement-500", 25, 0.9892),
-    ("placement-500", 30, 1),
-    *((f"square-covering-{count}", count, 0.99999) for count in (5, 6, 10, 30)),
+    ("placement", 30),
+    ("placement", 35),
+    ("placement", 40),
+    ("placement", 45),
+    ("placement-500", 25),
+    ("placement-500", 30),
+    *((f"square-covering-{count}", count) for count in (5, 6, 10, 30)),
 ]
-_ENERGY = (0.729, 0.803, 0.770, 0.825, 0.777)
 
 
 def _timed(problem: Any, algorithm: Any, seed: int, *termination: Any) -> tuple[Any, float]:
@@ -46,12 +45,11 @@ def _hypervolume(problem: Any, F: Floats) -> float:
 def relocation_table() -> pd.DataFrame:
     _timed(wsn.get_problem("relocation"), wsn.FrontTracer(), 0, ("n_eval", 3000))
     rows = []
-    for count, (target, published, rms) in _RELOCATION.items():
+    for count, (published, rms) in _RELOCATION.items():
         runs = pd.DataFrame([_relocation_run(count, seed, rms) for seed in LAYOUTS]).mean()
         rows.append(
             {
                 "Sensors": count,
-                "Target": f"{target:.3f}",
                 "Default run": f"**{runs['default']:.3f}** in {runs['seconds']:.1f} s",
                 "1,000 evaluations": f"{runs['early']:.3f}",
                 "1/100 of NSGA-II's time": f"{runs['brief']:.3f}",
@@ -84,21 +82,20 @@ def _relocation_run(count: int, seed: int, rms: float) -> dict[str, float]:
 
 def placement_table() -> pd.DataFrame:
     cases = [
-        (f"`{name}`, {count} new", target, [wsn.get_problem(name, new=count)] * len(LAYOUTS))
-        for name, count, target in _PLACEMENT
+        (f"`{name}`, {count} new", [wsn.get_problem(name, new=count)] * len(LAYOUTS))
+        for name, count in _PLACEMENT
     ]
     filling = [wsn.get_problem("hole-filling", seed=seed) for seed in range(6)]
     rows = []
-    for label, target, problems in [
+    for label, problems in [
         *cases,
-        ("`hole-filling`, six layouts (the mean)", 0.917, filling),
+        ("`hole-filling`, six layouts (the mean)", filling),
     ]:
         runs = [_timed(problem, wsn.FrontTracer(), seed) for seed, problem in enumerate(problems)]
         coverages = np.array([1 - res.F[0] for res, _ in runs])
         rows.append(
             {
                 "Problem": label,
-                "Target": f"{target:g}",
                 "Mean": f"{coverages.mean():.5f}",
                 "Worst": f"{coverages.min():.5f}",
                 "Seconds": f"{np.mean([seconds for _, seconds in runs]):.2f}",
@@ -109,13 +106,12 @@ def placement_table() -> pd.DataFrame:
 
 def energy_table() -> pd.DataFrame:
     rows = []
-    for seed, target in enumerate(_ENERGY):
+    for seed in LAYOUTS:
         problem = wsn.get_problem("coverage-energy", seed=seed, objectives=["energy"])
         res, seconds = _timed(problem, wsn.FrontTracer(), seed)
         rows.append(
             {
                 "Layout": seed,
-                "Target": f"{target:.3f}",
                 "E / E0": f"{res.F[0]:.4f}",
                 "Coverage": f"{problem.measure(res.X)['coverage'][0]:.6f}",
                 "Seconds": f"{seconds:.1f}",

@@ -48,7 +48,7 @@ def spopt_weight(problem: wsn.SiteSelectionProblem, count: int, seconds: float) 
 
 
 def proof_table(
-    radii: tuple[float, ...] = (500, 800, 1200), every: int = 1, seconds: float = 120
+    radii: tuple[float, ...] = (500, 800), every: int = 8, seconds: float = 120
 ) -> pd.DataFrame:
     """spopt gets `seconds` for each plan. With `every`, its time is scaled up from a sample."""
     minimize(town(20, 50, 2000), wsn.OptimalCover(), seed=1)  # Kernels compile.

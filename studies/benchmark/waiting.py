@@ -44,18 +44,17 @@ def start_up_table() -> pd.DataFrame:
             rounds=3,
         )
     rows = [
-        ("`pymoo-wsn --help`", help_, "0.5"),
-        ("`optimize orchard`: 40 sensors, pictures and page", again, "3"),
-        ("the same on the first start, which compiles", first, "12"),
+        ("`pymoo-wsn --help`", help_),
+        ("`optimize orchard`: 40 sensors, pictures and page", again),
+        ("the same on the first start, which compiles", first),
     ]
     return pd.DataFrame(
         {
             "Command": command,
             "Seconds": f"{seconds:.2f}",
-            "Target": target,
             "Times importing pymoo's NSGA-II": f"{seconds / peer:.1f}",
         }
-        for command, seconds, target in rows
+        for command, seconds in rows
     )
 
 

@@ -56,15 +56,16 @@ def test_squares_find_their_tiling():
 
 
 def test_more_budget_pays_in_a_large_layout_on_any_number_of_threads(monkeypatch):
-    problem = placing(100, wsn.Disc(3.4), 300)
+    standing = np.random.default_rng(0).uniform(0, 100, (100, 2))
+    problem = placing(100, wsn.Disc(3.4), 200, stationary=standing)
     short, results = trace(problem, 1000), []
     for count in (1, min(2, numba.config.NUMBA_NUM_THREADS)):
         monkeypatch.setattr(threads, "thread_count", lambda count=count: count)
         results.append(trace(problem, 15_000))
     assert (results[0].X == results[1].X).all()
-    assert results[0].F[0] < short.F[0] - 3e-4
+    assert results[0].F[0] < short.F[0] - 2e-3
     true = naive.k_covered_area(
-        shapely.box(0, 0, 100, 100), results[0].X.reshape(-1, 2), 3.4, 1, 64
+        shapely.box(0, 0, 100, 100), problem.scenario.positions(results[0].X), 3.4, 1, 64
     )
     assert 1 - results[0].F[0] == pytest.approx(true / 10_000, abs=1e-5)
 

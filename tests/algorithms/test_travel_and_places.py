@@ -18,6 +18,7 @@ STARTS = np.array([(6, 1), (6.5, 2), (3, 6), (8, 1)])
 PLACES = [LineString([(6, -1), (6, 5), (11, 8)]), box(2.5, 5.5, 3, 6.5), box(8, 2, 9, 3)]
 # They need events, a long compilation, or a network.
 NOT_HERE = {"kpso", "kvfpso", "kvfpso-la", "improved-kvfpso-la", "optimal-dispatch", "age-moea2"}
+NOT_HERE |= {"optimal-cover"}  # It chooses among sites.
 NAMES = [name for name in entries() if name not in NOT_HERE]
 
 

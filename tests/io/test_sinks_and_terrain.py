@@ -49,14 +49,14 @@ def test_every_form_of_several_sinks(sink):
 
 
 def test_a_repeated_flag_adds_a_sink():
-    site = SiteFlags(field="50x10", radius=5, sink=["0,5", "centre"]).load("nodes.csv")
+    site = SiteFlags(field="50x10", radius="5", sink=["0,5", "centre"]).load("nodes.csv")
     assert site.scenario.radio.sink == ((0, 5), (25, 5))
     line = "evaluate nodes.csv --field 50x10 --radius 5 --sink 0,5 --sink 50,5 --radio-range 11"
     output = CliRunner().invoke(app, [*shlex.split(line), "--json"]).output
     assert '"connected": true' in output
     assert "dropped" not in output
     with pytest.raises(ValueError, match="--sink is '3'; give X,Y"):
-        SiteFlags(field="50x10", radius=5, sink=["3", "4"]).load("nodes.csv")
+        SiteFlags(field="50x10", radius="5", sink=["3", "4"]).load("nodes.csv")
 
 
 def test_lifetime_from_a_scenario_file():

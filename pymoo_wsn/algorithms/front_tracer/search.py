@@ -27,6 +27,7 @@ _RESTART_AT_THE_BEST = 0.3
 _COVERAGE_END_ODDS = 0.3  # under min_coverage, against 1 for the other objectives
 _FEWEST_TO_STEER_BY = 3  # members of the front
 _LATTICE_WORK, _LATTICES = 60_000, (2, 30)  # sensors in all the lattices, and their number
+_ANOTHER_LATTICE = 0.6  # the chance of one more, later on
 _WINDOWS_FROM = 10_000  # evaluations left, for a front
 _REACH_GROWTH, _REACH_SHRINKAGE = 1.3, 0.95
 _UNLIMITED = 1e6  # radii
@@ -110,9 +111,10 @@ class IteratedSearch:
             self._x = descent.settle(child.x, goal, FINEST).x
 
     def _at_size(self, descent: Descent, goal: Scalarisation, parent: Sample) -> Sample:
-        """Windows cannot change the rows of a lattice, so several lattices are tried first."""
+        """Windows cannot change the rows of a lattice, so other lattices are tried too."""
         self._lattices += 1
-        if self._lattices > np.clip(_LATTICE_WORK / descent.problem.scenario.n_free, *_LATTICES):
+        first = np.clip(_LATTICE_WORK / descent.problem.scenario.n_free, *_LATTICES)
+        if self._lattices > first and descent.rng.random() > _ANOTHER_LATTICE:
             return _improved_in_windows(descent, goal, parent)
         x = descent.matched(descent.starts.fresh(descent.rng))
         return min(parent, descent.settle(x, goal, FINE, goal.merit(parent)), key=goal.merit)
