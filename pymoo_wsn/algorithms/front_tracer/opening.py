@@ -16,6 +16,7 @@ _SHARES = (1.0, 0.5, 0.2, 0.8)  # of a driver against coverage, each in a contin
 _RISING_SHARES = (0.05, 0.12, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0)  # one continuation across them
 _LEGS = 9  # from the shortest move to the longest
 _LEG, _RUGGED_LEG = 25, 70  # evaluations
+_STARTS = 8  # for coverage alone among walls, where they end far apart
 _MOST_STRIDE = 4  # Of so many legs, one is always kept.
 _SHORTEST_LIMIT, _SHORTEST_MOVE, _LONGEST_MOVE = 0.1, 0.15, 30  # radii
 _FAR = 3  # radii: moves are priced as if none needed to be longer
@@ -105,7 +106,8 @@ def _plan(landscape: Landscape, distances: list[float]) -> list[Leg]:
     legs: list[Leg] = []
     if covers:
         legs += _continuation("first", None, 0.0, distances)
-        legs += _continuation("fresh", None, 0.0, distances[::-1])
+        is_rugged = landscape.sightlines and landscape.n_objectives == len(distances) == 1
+        legs += _continuation("fresh", None, 0.0, distances[::-1]) * (_STARTS if is_rugged else 1)
     for driver in landscape.drivers:
         # Nothing is known of a user's term, so the price that matters is found by raising it.
         if covers and driver in landscape.learned:

@@ -35,7 +35,7 @@ _TILE = 160  # sensors matched at a time
 _DRAWN = 20  # layouts, where the warm start is a pymoo Sampling
 _WARM_STEPS = 12  # generations on a warm start before the opening
 _ESTIMATE_SHARE = 0.05  # of the budget: a gradient that costs more to estimate does not pay
-_POSE_SHARE = 0.3  # of the budget, for the table of poses
+_POSE_SHARE = 0.4  # of the budget, for the table of poses
 _POSE_SHARE_IF_FLAT = 0.5
 _FEWEST_POSES = 4  # for each sensor: a smaller table does not pay
 
@@ -110,10 +110,10 @@ class FrontTracer(ArchiveAlgorithm):
             if self._opening.legs and not self._warm_steps:
                 self._opening.advance(descent)
                 if not self._opening.legs:
-                    best = self.front.entries[0].x
-                    self._search = self._search_from(
-                        self._opening.x if self.sampling is None else best
-                    )
+                    descent.offer()
+                    has_choice = self.sampling is not None or self.landscape.sightlines
+                    x = self.front.entries[0].x if has_choice else self._opening.x
+                    self._search = self._search_from(x)
             elif self._stacks and self._stacks.is_due(descent, self.front, self.evaluator.n_eval):
                 self._stacks.advance(descent, self.front)
             elif climbed(descent, self.front):
