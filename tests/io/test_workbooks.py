@@ -1,5 +1,6 @@
 """A sheet is read as its user sees it, in xlsx, xls and ods alike."""
 
+import struct
 import zipfile
 
 import openpyxl
@@ -130,6 +131,34 @@ def test_a_formula_with_no_stored_value_is_refused(book, row, skip):
     path = book([["id", "x", "y", "radius"], [1, 10, 20, 5], row])
     with pytest.raises(ValueError, match="row 3: .* is a formula with no stored value"):
         wsn.read_nodes(path, skip_incomplete=skip)
+
+
+def xls_with_results(path, results, flags, writer):
+    """Two sheets of nodes, each with a formula for every x, whose stored `results` are given."""
+    rows = [["x", "y"], ["=B2-20", 20], ["=B3+5", 7]]
+    xls(path, {"Old": rows, "New": rows}, [])
+    data = path.read_bytes().replace(b"None".ljust(112), writer.ljust(112))
+    first, *rest = data.split(struct.pack("<Q", 0xFFFF000000000003) + bytes(2))
+    stored = (struct.pack("<dH", result, flags) for result in results)
+    path.write_bytes(first + b"".join(a + b for a, b in zip(stored, rest, strict=True)))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("placeholder", "flags", "writer"),
+    [(0, 2, b"ann"), (0, 3, b"ann"), (4, 2, b"Java Excel API v2.6.12")],
+    ids=["Apache POI", "Spreadsheet::WriteExcel", "JExcelApi"],
+)
+def test_the_placeholder_of_an_xls_writer_is_no_value(tmp_path, placeholder, flags, writer):
+    path = xls_with_results(tmp_path / "n.xls", [0, 12, placeholder, placeholder], flags, writer)
+    assert wsn.read_nodes(path, sheet="Old").xy.tolist() == [[0, 20], [12, 7]]
+    with pytest.raises(ValueError, match="row 2: x is a formula with no stored value"):
+        wsn.read_nodes(path, sheet="New")
+
+
+def test_calculated_zeros_of_an_xls_are_read(tmp_path):
+    path = xls_with_results(tmp_path / "n.xls", [0] * 4, 0, b"ann")
+    assert wsn.read_nodes(path, sheet="New").xy.tolist() == [[0, 20], [0, 7]]
 
 
 def test_nodes_and_outline_from_two_sheets(book):

@@ -12,9 +12,9 @@ from xml.etree.ElementTree import Element, iterparse
 
 from pymoo_wsn.io import text
 from pymoo_wsn.io.tabular.values import UNCALCULATED
+from pymoo_wsn.io.tabular.xls_formulas import uncalculated_cells
 
 Cell = tuple[int, int]
-_XLWT_SIGNATURE = b"\x5c\x00\x70\x00None "  # Its WRITEACCESS record.
 _ZEROS = re.compile("00+")
 
 
@@ -151,11 +151,9 @@ def _xls(path: Path, details: dict[str, Details]) -> None:
     import xlrd
 
     book = xlrd.open_workbook(path, io.StringIO(), formatting_info=True, ragged_rows=True)
-    # The format cannot say that a formula has no value, so xlwt stores an empty text for each.
-    uncalculated = _XLWT_SIGNATURE in text.read_bytes(path)
     formats = [book.format_map.get(style.format_key) for style in book.xf_list]
     codes = [getattr(one, "format_str", None) or "" for one in formats]
-    for source in book.sheets():
+    for source, stale in zip(book.sheets(), uncalculated_cells(text.read_bytes(path)), strict=True):
         sheet = details[source.name]
         for row in range(source.nrows):
             for column, cell in enumerate(source.row(row)):
@@ -165,9 +163,8 @@ def _xls(path: Path, details: dict[str, Details]) -> None:
                     sheet.shown[row, column] = xlrd.error_text_from_code[cell.value]
                 elif cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
                     sheet.silent.add(row)
-                    if uncalculated:
-                        sheet.shown[row, column] = UNCALCULATED
                 elif cell.ctype == xlrd.XL_CELL_NUMBER and cell.value % 1 == 0:
                     code = codes[cell.xf_index]
                     if _ZEROS.fullmatch(code):
                         sheet.shown[row, column] = str(int(cell.value)).zfill(len(code))
+        sheet.shown |= dict.fromkeys(stale, UNCALCULATED)

@@ -75,7 +75,7 @@ class Table:
         if cell == values.UNCALCULATED:
             return ValueError(
                 f"{self.name}, {self.unit} {self.lines[row]}: {self.label(column)} is a formula "
-                "with no stored value; open the workbook in a spreadsheet and save it again."
+                "with no stored value; open the workbook in a spreadsheet and save it as xlsx."
             )
         what = "is empty" if cell == "" else f"{text_of(cell)[:60]!r} {why}"
         return ValueError(
