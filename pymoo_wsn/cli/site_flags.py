@@ -14,9 +14,6 @@ if TYPE_CHECKING:
     from pymoo_wsn.io.scenarios.site import Site
 
 
-_STAND_IN_RADIUS = 1.0
-
-
 def flag(section: str, metavar: str | None, text: str, *names: str) -> Any:
     """An option under a heading of the help."""
     return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=section)
@@ -151,8 +148,13 @@ class SiteFlags:
     def load(self, source: str | None, **options: Any) -> "Site":
         """The site of `source` with these flags and the problem's `options`."""
         from pymoo_wsn.io.scenarios.loading import load_site
+        from pymoo_wsn.io.scenarios.open_radius import TO_BE_FOUND
         from pymoo_wsn.model.scenario import MAX_DEGREE
 
+        if self.auto and self.auto_radius:
+            raise ValueError(
+                "--radius auto and --add auto cannot both be found; give one a number."
+            )
         settings = {
             name: None if value is False or value == [] else value
             for name, value in asdict(self).items()
@@ -169,36 +171,12 @@ class SiteFlags:
                 raise ValueError(f"--add is {self.add!r}; give a whole number, or auto.")
             settings["add"] = int(self.add)
         if self.auto_radius:
-            return self._without_radius(source, {**settings, **options, "new": settings["add"]})
-        if self.radius is not None:
+            settings["radius"] = TO_BE_FOUND
+        elif self.radius is not None:
             settings["radius"] = _number_or_text(self.radius)
             if isinstance(settings["radius"], str):
                 raise ValueError(f"--radius is {self.radius!r}; give a number of metres, or auto.")
         return load_site(source, **settings, **options)
-
-    def _without_radius(self, source: str | None, settings: dict[str, Any]) -> "Site":
-        """The site at a radius that stands in for the one to be found, and shapes nothing else."""
-        from pymoo_wsn.io.scenarios.loading import site_of
-
-        if self.auto:
-            raise ValueError(
-                "--radius auto and --add auto cannot both be found; give one a number."
-            )
-        given = {
-            key: value for key, value in settings.items() if value is not None and key != "add"
-        }
-        site = site_of(source, given | {"radius": _STAND_IN_RADIUS}, note_reach=False)
-        if (site.scenario.radii != _STAND_IN_RADIUS).any():
-            raise ValueError(
-                "--radius auto finds one radius for all; take the radii out of the file."
-            )
-        if self.field is None and site.scenario.demand is None:
-            wider = site_of(source, given | {"radius": 2 * _STAND_IN_RADIUS}, note_reach=False)
-            if wider.scenario.field.bounds != site.scenario.field.bounds:
-                raise ValueError(
-                    "The default field grows with the radius; give --radius auto a --field."
-                )
-        return site
 
 
 def _number_or_text(text: str) -> float | str:

@@ -9,6 +9,7 @@ import numpy as np
 
 from pymoo_wsn.algorithms.front_tracer.tracer import FrontTracer
 from pymoo_wsn.io.scenarios.keywords import with_settings
+from pymoo_wsn.io.scenarios.open_radius import TO_BE_FOUND, NoRadius
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.bound import coverage_bound
 from pymoo_wsn.metrics.coverage import reference_metric
@@ -16,6 +17,7 @@ from pymoo_wsn.metrics.covering import covering_radius
 from pymoo_wsn.metrics.exact import ExactCoverage
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.planning.questions import as_site
 from pymoo_wsn.planning.search import Control, Progress, Search
 
@@ -78,18 +80,26 @@ def smallest_radius(
         >>> round(found.radius, 4)  # half the diagonal of a quarter
         3.5355
     """
-    if site is None and settings.get("radius") is None:
-        settings["radius"] = 1.0
-    if not isinstance(site, Site) and not hasattr(site, "encoding"):
+    if not isinstance(site, Site | Scenario):
         settings["seed"] = seed
     search = Search(FrontTracer(), seed=seed or 0, seconds=seconds, evaluations=evaluations)
-    return find_radius(as_site(site, **settings), min_coverage, search, Control.of(progress))
+    return find_radius(_at_any_radius(site, settings), min_coverage, search, Control.of(progress))
+
+
+def _at_any_radius(source: Any, settings: dict[str, Any]) -> Site:
+    """The site of `source`, which need not have a radius."""
+    try:
+        return as_site(source, **settings)
+    except NoRadius:
+        return as_site(source, **settings | {"radius": TO_BE_FOUND})
 
 
 def find_radius(
     site: Site, min_coverage: float | None, search: Search, control: Control
 ) -> SmallestRadius:
     """`smallest_radius` with any algorithm for the full searches."""
+    if site.n_candidates:
+        raise ValueError("--radius auto does not apply to candidate sites; give a radius.")
     wanted = site.options.get("min_coverage") if min_coverage is None else min_coverage
     shrinking = _Shrinking(
         site, checks.positive("min_coverage", 1 if wanted is None else wanted, 1)

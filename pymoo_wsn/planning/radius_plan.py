@@ -16,8 +16,6 @@ def plan_radius(
 
     There is no result if no sensor is free.
     """
-    if site.n_candidates:
-        raise ValueError("--radius auto does not apply to candidate sites; give a radius.")
     if site.options.get("grid") is not None:
         raise ValueError("--radius auto scores every layout in full; leave out --grid.")
     if site.scenario.encoding.n_var:

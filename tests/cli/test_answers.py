@@ -112,6 +112,19 @@ def test_the_least_radius_comes_with_its_layout(run, flags, radius, coverage):
     assert again["coverage"] == pytest.approx(coverage)
 
 
+def test_no_note_names_a_radius_that_is_still_to_be_found(run):
+    said = run("optimize --demand homes.csv --add 1 --radius auto --evaluations 300").stdout
+    result = wsn.read_result("result")
+    assert result.run["details"]["radius"] == pytest.approx(40, rel=1e-2)
+    for text in (said, " ".join(result.site.notes)):
+        assert "bounding box of the demand" in text and "sensing radius" not in text
+
+
+def test_the_least_radius_takes_no_radii_from_a_file(run):
+    Path("own.csv").write_text("x,y,radius\n1,1,1\n")
+    assert "take the radii out" in run("optimize own.csv --field 9x9 --radius auto", 2).stderr
+
+
 def test_the_least_radius_of_sensors_that_stay_is_only_printed(run):
     Path("one.csv").write_text("x,y,mobile\n0,0,no\n")
     said = run("optimize one.csv --field 3x4.2 --radius auto").stdout

@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 import shapes
@@ -39,6 +40,21 @@ def test_a_share_of_the_field_takes_the_radius_of_its_area():
 def test_sensors_that_cannot_move_need_the_farthest_corner():
     found = wsn.smallest_radius(wsn.Scenario(UNIT, wsn.Disc(1), [(0.25, 0)]))
     assert found.radius == pytest.approx(1.25)
+
+
+def test_a_site_needs_no_radius_to_have_its_least_one_found():
+    nodes = pd.DataFrame({"x": [0], "y": [0], "mobile": [False]})
+    assert wsn.smallest_radius(nodes, field="3x4").radius == pytest.approx(5)
+    road = shapely.LineString([(0, 0), (10, 0)])
+    found = wsn.smallest_radius(demand=[(5, 6)], sites=road, add=1, evaluations=300)
+    assert found.radius == pytest.approx(6, rel=1e-2)
+
+
+def test_the_least_radius_is_refused_where_it_would_answer_another_question():
+    with pytest.raises(ValueError, match="default field grows with the radius"):
+        wsn.smallest_radius(stationary=[(0, 0), (30, 40)])
+    with pytest.raises(ValueError, match="does not apply to candidate sites"):
+        wsn.smallest_radius(field="9x9", radius=1, stationary=[(0, 0)], sites=[(5, 5)])
 
 
 def test_what_walls_hide_is_refused():

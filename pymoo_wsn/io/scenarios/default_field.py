@@ -11,6 +11,7 @@ from pymoo_wsn.io.geo import coordinate_systems, proximity
 from pymoo_wsn.io.geo.layers import AreaLayer
 from pymoo_wsn.io.geo.projection import Projection
 from pymoo_wsn.io.geo.shapes import shapes_in_metres
+from pymoo_wsn.io.scenarios.open_radius import NoRadius, is_to_be_found
 from pymoo_wsn.io.scenarios.places import as_nodes
 from pymoo_wsn.io.scenarios.sources import Sources
 from pymoo_wsn.model import checks
@@ -68,14 +69,19 @@ def _box(
         return None, ""
     if radius <= 0:
         checks.positive("radius", settings.get("radius", 1))
-        raise ValueError("No sensing radius is given; give --radius in metres.")
+        raise NoRadius
+    if is_to_be_found(settings) and sources.demand is None:
+        raise ValueError("The default field grows with the radius; give --radius auto a --field.")
     for (_, layer), points in zip(layers, given, strict=True):
         if not isinstance(layer, AreaLayer):
             proximity.check_together(layer, points, radius)
     low, high = xy.min(axis=0) - radius, xy.max(axis=0) + radius
     nouns, (width, height) = list(dict.fromkeys(noun for noun, _ in layers)), high - low
-    whose = f"bounding box of the {' and '.join(nouns)}"
-    return shapely.box(*low, *high), (
-        f"""the {"nodes' bounding box" if nouns == ["nodes"] else whose} with {radius:g} m (the """
-        f"sensing radius) added all round: {width:,.1f} x {height:,.1f} m"
+    box = (
+        "nodes' bounding box"
+        if nouns == ["nodes"]
+        else f"bounding box of the {' and '.join(nouns)}"
     )
+    margin = "a narrow margin" if is_to_be_found(settings) else f"{radius:g} m (the sensing radius)"
+    what = f"the {box} with {margin} added all round: {width:,.1f} x {height:,.1f} m"
+    return shapely.box(*low, *high), what

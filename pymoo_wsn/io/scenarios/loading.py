@@ -14,6 +14,7 @@ from pymoo_wsn.io.scenarios import cases, catalog, ground, per_sensor, poses
 from pymoo_wsn.io.scenarios.demand import demand_of, unreachable
 from pymoo_wsn.io.scenarios.keywords import UNCHANGED, with_settings
 from pymoo_wsn.io.scenarios.layout import Layout, Sensors
+from pymoo_wsn.io.scenarios.open_radius import is_to_be_found
 from pymoo_wsn.io.scenarios.options import degree_of, options_of, radio_of
 from pymoo_wsn.io.scenarios.scenario_file import (
     overridden,
@@ -161,7 +162,8 @@ def _site(settings: Settings, note_reach: bool) -> Site:
         demand_names=wanted.names,
         candidates=standing.candidates,
     )
-    notes += unreachable(site, wanted.label) if note_reach else []
+    if note_reach and not is_to_be_found(settings):
+        notes += unreachable(site, wanted.label)
     return dataclasses.replace(site, notes=tuple(notes))
 
 

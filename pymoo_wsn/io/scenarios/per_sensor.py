@@ -7,6 +7,7 @@ import numpy as np
 
 from pymoo_wsn.io.reading import counted
 from pymoo_wsn.io.scenarios.layout import Sensors
+from pymoo_wsn.io.scenarios.open_radius import NoRadius, is_to_be_found
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.sensing import SensingModel
@@ -17,10 +18,12 @@ Settings = Mapping[str, Any]
 
 def radii_of(settings: Settings, sensors: Sensors, new: int, notes: list[str]) -> Floats:
     """One radius per sensor, new ones included: a node file's own, else the setting."""
-    radii = np.append(sensors.radius, np.full(new, np.nan))
+    radii = _padded(sensors.radius, len(sensors.ids) + new)
     own = ~np.isnan(radii)
     if len(radii) == 0:
         return radii
+    if own.any() and is_to_be_found(settings):
+        raise ValueError("--radius auto finds one radius for all; take the radii out of the file.")
     if "radius" in settings:
         given = SensingModel(settings["radius"]).radius
         if np.ndim(given) and np.size(given) != len(radii):
@@ -35,7 +38,7 @@ def radii_of(settings: Settings, sensors: Sensors, new: int, notes: list[str]) -
             )
         return np.where(own, radii, given)
     if not own.any():
-        raise ValueError("No sensing radius is given; give --radius in metres.")
+        raise NoRadius
     if not own[: len(sensors.ids)].all():
         raise ValueError(
             f"Node {sensors.ids[np.argmin(own)]!r} has no radius; fill it in, or give --radius "
