@@ -227,7 +227,8 @@ def _answer(
     try:
         return make_plan(site, search, control, flags.auto, title), {}, []
     except NothingToPlace as nothing:
-        return None, assess_sizing(nothing.sizing), summary.of_nothing_to_place(nothing.sizing)
+        sizing = nothing.sizing
+        return None, assess_sizing(sizing), summary.of_nothing_to_place(site, sizing)
 
 
 def _report(facts: dict[str, Any], lines: list[str], paths: list[Path], as_json: bool) -> None:

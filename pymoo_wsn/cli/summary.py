@@ -4,6 +4,7 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from pathlib import Path
 
+from pymoo_wsn.io.reading import counted
 from pymoo_wsn.io.results.measuring import unaimed
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.model.quantity import Quantity
@@ -11,7 +12,7 @@ from pymoo_wsn.planning.assessment import Facts
 from pymoo_wsn.planning.result import Result
 from pymoo_wsn.planning.sizing import Sizing
 from pymoo_wsn.report.labels import (
-    counted,
+    basis,
     describe,
     ground_rules,
     metres,
@@ -53,8 +54,9 @@ def understood(site: Site, auto: bool = False, auto_radius: bool = False) -> lis
 
 def of_site(site: Site, facts: Facts, quantities: dict[str, Quantity]) -> list[str]:
     """What `evaluate` found."""
+    counted_on = basis(site.scenario, facts["coverage_exact"])
     rows = [
-        (quantity.label, _value(quantity, facts[name], facts["coverage_exact"]))
+        (quantity.label, _value(quantity, facts[name], counted_on))
         for name, quantity in quantities.items()
         if name in facts
     ]
@@ -68,7 +70,8 @@ def of_front(result: Result, facts: Facts) -> list[str]:
     run = counted(facts["evaluations"], "evaluation")
     if not facts.get("gap"):  # The name "optimal-cover" would claim too much.
         run = f"{result.run['algorithm']}, {run}"
-    best = percent(facts["best_coverage"], result.exact)
+    counted_on = basis(result.site.scenario, result.exact)
+    best = percent(facts["best_coverage"], counted_on)
     front = f"{counted(facts['solutions'], 'solution')}, up to {best}"
     rows = [("Front", f"{front} ({run}, {facts['seconds']:.1f} s)")]
     if "gap" in facts:
@@ -79,7 +82,7 @@ def of_front(result: Result, facts: Facts) -> list[str]:
         proof = f" (provably at least {sizing.lower_bound})" if sizing.lower_bound else ""
         goal = "to survive a failure" if result.problem.connected == 2 else "to join the network"
         if sizing.target is not None:
-            goal = f"for {percent(sizing.target, result.exact)}"
+            goal = f"for {percent(sizing.target, counted_on)}"
         rows.insert(0, ("New sensors", f"{sizing.count} {goal}{proof}"))
     return of_radius(facts) + _aligned(rows)
 
@@ -97,7 +100,7 @@ def of_radius(facts: Facts) -> list[str]:
 
 def of_plan(result: Result, facts: Facts) -> list[str]:
     """The chosen solution beside the start."""
-    plan = facts["plan"]
+    plan, counted_on = facts["plan"], basis(result.site.scenario, result.exact)
     miss = "" if result.met else ", the nearest miss: the request was not met"
     rows = [("Plan", f"solution {plan['solution']}{miss}")]
     if "sites" in plan:
@@ -109,7 +112,7 @@ def of_plan(result: Result, facts: Facts) -> list[str]:
             rows.append(("Moves", _moves(plan, result.movement, after)))
             continue
         values = [result.start[name]] if name in result.start and not quantity.of_moves else []
-        texts = [_value(quantity, value, result.exact) for value in [*values, after]]
+        texts = [_value(quantity, value, counted_on) for value in [*values, after]]
         rows.append((quantity.label, " -> ".join(texts)))
         if name == "coverage" and "below_bound" in plan:
             rows.append(("Below bound", _points(plan["below_bound"])))
@@ -124,10 +127,10 @@ def of_files(paths: list[Path]) -> list[str]:
     return _aligned([("Files", f"{paths[0].parent}: {names}")] if paths else [])
 
 
-def of_nothing_to_place(sizing: Sizing) -> list[str]:
+def of_nothing_to_place(site: Site, sizing: Sizing) -> list[str]:
     """Why `--add auto` has no plan to write."""
     verdict = "No new sensor is needed" if sizing.met else "Stopped before a new sensor was tried"
-    covered = percent(sizing.coverage, sizing.exact)
+    covered = percent(sizing.coverage, basis(site.scenario, sizing.exact))
     linked = "are connected, and " * (sizing.target is None and sizing.met)
     return [f"{verdict}: those in place {linked}cover {covered}. Nothing written."]
 
@@ -196,10 +199,10 @@ def _aligned(rows: list[tuple[str, str]]) -> list[str]:
     return [f"{label:14} {text}" for label, text in rows]
 
 
-def _value(quantity: Quantity, value: float | None, exact: bool) -> str:
+def _value(quantity: Quantity, value: float | None, counted_on: str) -> str:
     if value is None or not math.isfinite(value):
         return "undefined (isolated sensors)"
-    return describe(quantity, value, exact)
+    return describe(quantity, value, counted_on)
 
 
 def _moves(plan: Facts, kind: str, combined: float) -> str:

@@ -34,7 +34,7 @@ class Result(ResultData):
         front: A DataFrame with one row per solution, in physical units. Energy is infinite where
             a sensor has no path to the sink.
         quantities: For each column of `front`, its `label`, its `unit` and whether to `maximize`.
-        exact: Whether coverage is exact. If not, it was counted on a fine raster.
+        exact: Whether coverage is exact. If not, it was counted on a fine raster or on samples.
         objectives: The names of the columns of `front` that were optimised.
         start: The measures before any sensor is moved or added. It is empty if fewer than k
             sensors are in place, or if one of them has no heading.
@@ -171,7 +171,7 @@ class Result(ResultData):
             if self.folder is None:
                 raise ValueError("This result was not read from a folder; give one to save it in.")
             return result_folder.write_choice(self, self.folder)
-        extra = sizing_files(self.sizing) if self.sizing else self.attachments
+        extra = sizing_files(self.sizing, self.site.scenario) if self.sizing else self.attachments
         return result_folder.write_result(self, out, force, extra)
 
     def __repr__(self) -> str:

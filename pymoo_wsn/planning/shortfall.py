@@ -14,7 +14,7 @@ from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.planning.search import FRONT_TRACER, Control, Search
 from pymoo_wsn.problems.base import SensorProblem
-from pymoo_wsn.report.labels import percent, percent_bound
+from pymoo_wsn.report.labels import percent_bound, percent_for
 
 
 class _Best(NamedTuple):
@@ -75,7 +75,7 @@ def _misses(site: Site, problem: SensorProblem, x: Floats, bound: float | None) 
     coverage = problem.measure(x, exact=True)["coverage"].iloc[0]
     wanted, lines = site.options.get("min_coverage"), []
     if wanted is not None and coverage < wanted:
-        covered, proof = percent(coverage, problem.coverage_is_exact), ""
+        covered, proof = percent_for(problem, coverage), ""
         if bound is not None and bound < wanted:
             proof = f" No layout can pass {percent_bound(bound)}."
         lines.append(
@@ -139,7 +139,7 @@ def _cause(
         found = probe.run(eased, control, "Finding which limit binds")
         coverage = eased.measure(found.X, exact=True)["coverage"].max()
         met = found.feasible and coverage >= (wanted or 0)
-        return _Best(percent(coverage, problem.coverage_is_exact), met, found.feasible)
+        return _Best(percent_for(problem, coverage), met, found.feasible)
 
     kept = best(())
     if kept.met:

@@ -7,7 +7,7 @@ from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.health import network_health
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.planning.search import Control, Search
-from pymoo_wsn.report.labels import percent, percent_bound
+from pymoo_wsn.report.labels import percent_bound, percent_for
 
 
 def explain_sites(site: Site, x: Floats, search: Search, control: Control) -> list[str]:
@@ -17,7 +17,7 @@ def explain_sites(site: Site, x: Floats, search: Search, control: Control) -> li
     if wanted is not None and measures["coverage"] < wanted:
         lines.append(
             f"--min-coverage {wanted:g} is not met: the nearest choice covers "
-            f"{percent(measures['coverage'], problem.coverage_is_exact)}."
+            f"{percent_for(problem, measures['coverage'])}."
         )
     if problem.max_cost is not None and measures["cost"] > problem.max_cost:
         lines.append(

@@ -73,11 +73,12 @@ def plot_front(
     names = labels.axis_order(problem.quantities, problem.objectives)[: front_figure.MOST_SHOWN]
     if objectives is not None:
         names = _columns(objectives, list(front))
+    solved = problem.problem if isinstance(problem, ResultData) else problem
+    basis = labels.basis(solved.scenario, exact)
     displays = {
-        name: labels.display(problem.quantities[name], [*front[name], before.get(name, 0)], exact)
+        name: labels.display(problem.quantities[name], [*front[name], before.get(name, 0)], basis)
         for name in names
     }
-    solved = problem.problem if isinstance(problem, ResultData) else problem
     line = front_figure.line_style(solved.is_binary, displays)
     if ax is None:
         ax = style.pyplot_axes((7, 4.5))

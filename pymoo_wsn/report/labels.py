@@ -9,9 +9,9 @@ from pymoo_wsn.model.quantity import Quantity
 if TYPE_CHECKING:
     from pymoo_wsn.io.results.result import ResultData
     from pymoo_wsn.model.scenario import Scenario
+    from pymoo_wsn.problems.base import SensorProblem
 
 _PREFIXES = ((1e6, "M"), (1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n"))
-_ON_RASTER = "% of raster cells"
 HILLS = "slope in shade"
 DEMAND = {"met": "demand, covered", "unmet": "demand, not covered", "unknown": "demand"}
 
@@ -19,13 +19,13 @@ DEMAND = {"met": "demand, covered", "unmet": "demand, not covered", "unknown": "
 class Display(NamedTuple):
     """How to show a quantity: `value * scale` is in `unit`.
 
-    A share that is not `exact` was counted on a raster, which can miss a thin gap.
+    `counted_on` is empty for what is exact. Raster cells and samples can miss a thin gap.
     """
 
     quantity: Quantity
     unit: str
     scale: float = 1.0
-    exact: bool = True
+    counted_on: str = ""
 
     @property
     def label(self) -> str:
@@ -35,7 +35,7 @@ class Display(NamedTuple):
     @property
     def axis_label(self) -> str:
         """The label with its unit."""
-        unit = self.unit if self.exact else _ON_RASTER
+        unit = f"% of {self.counted_on}" if self.counted_on else self.unit
         return f"{self.label} ({unit})" if unit else self.label
 
     def text(self, value: float) -> str:
@@ -46,8 +46,8 @@ class Display(NamedTuple):
         if self.quantity.is_share:
             # A plan that leaves a gap must not read 100 %.
             digits = f"{shown:.1f}" if shown < 99.9 else f"{math.floor(shown * 100 + 1e-7) / 100:g}"
-            if digits == "100" and not self.exact:
-                return f"100 {_ON_RASTER}"
+            if digits == "100" and self.counted_on:
+                return f"100 % of {self.counted_on}"
         elif abs(shown) >= 999.5:
             digits = f"{shown:,.0f}"
         else:
@@ -55,10 +55,17 @@ class Display(NamedTuple):
         return f"{digits} {self.unit}".strip()
 
 
-def display(quantity: Quantity, values: Iterable[float] = (), exact: bool = True) -> Display:
-    """How to show `quantity`, in a unit that suits `values`. Only a share can be not `exact`."""
+def basis(scenario: "Scenario", exact: bool) -> str:
+    """What the coverage of `scenario` is counted on; nothing if it is `exact`."""
+    if exact:
+        return ""
+    return "raster cells" if scenario.demand is None else "samples"
+
+
+def display(quantity: Quantity, values: Iterable[float] = (), counted_on: str = "") -> Display:
+    """How to show `quantity`, in a unit that suits `values`. Only a share is `counted_on`."""
     if quantity.is_share:
-        return Display(quantity, "%", 100.0, exact)
+        return Display(quantity, "%", 100.0, counted_on)
     if not quantity.takes_prefix:
         return Display(quantity, quantity.unit)
     largest = max((abs(value) for value in values if math.isfinite(value)), default=0) or 1.0
@@ -68,18 +75,23 @@ def display(quantity: Quantity, values: Iterable[float] = (), exact: bool = True
 
 def displays(result: "ResultData") -> dict[str, Display]:
     """How to show each measure of a result."""
-    known = result.quantities
-    return {name: display(known[name], result.front[name], result.exact) for name in result.front}
+    known, counted_on = result.quantities, basis(result.site.scenario, result.exact)
+    return {name: display(known[name], result.front[name], counted_on) for name in result.front}
 
 
-def describe(quantity: Quantity, value: float, exact: bool = True) -> str:
+def describe(quantity: Quantity, value: float, counted_on: str = "") -> str:
     """One value with its unit, such as "95.3 %" or "3.2 µJ/bit"."""
-    return display(quantity, [value], exact).text(value)
+    return display(quantity, [value], counted_on).text(value)
 
 
-def percent(share: float, exact: bool = True) -> str:
+def percent(share: float, counted_on: str = "") -> str:
     """A coverage, such as "95.3 %"."""
-    return describe(Quantity("", is_share=True), share, exact)
+    return describe(Quantity("", is_share=True), share, counted_on)
+
+
+def percent_for(problem: "SensorProblem", share: float) -> str:
+    """A coverage that `problem` has measured."""
+    return percent(share, basis(problem.scenario, problem.coverage_is_exact))
 
 
 def percent_bound(bound: float) -> str:
@@ -100,11 +112,6 @@ def square_metres(area: float) -> str:
 def number(value: float) -> str:
     """A weight, such as "0.25" or "12,400"."""
     return describe(Quantity(""), float(f"{value:.3g}") if value < 999.5 else value)
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as "1 sensor" or "1,200 sensors"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def axis_order(quantities: Mapping[str, Quantity], objectives: Sequence[str]) -> list[str]:

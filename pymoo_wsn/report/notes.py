@@ -8,11 +8,12 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from pymoo_wsn.io.reading import counted
 from pymoo_wsn.io.results import measuring, plan
 from pymoo_wsn.io.results.result import ResultData
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.metrics.obstacles import can_cut_off
-from pymoo_wsn.report.labels import counted, metres, routed_measures
+from pymoo_wsn.report.labels import metres, routed_measures
 
 # Sensors this close, as a share of the smallest sensing radius, stand in one place.
 _SAME_PLACE = 0.02

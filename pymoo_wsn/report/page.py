@@ -11,6 +11,7 @@ from string import Template
 import numpy as np
 from numpy.typing import NDArray
 
+from pymoo_wsn.io.reading import counted
 from pymoo_wsn.io.results import own_terms
 from pymoo_wsn.io.results.choosing import costs
 from pymoo_wsn.io.results.result import ResultData
@@ -96,9 +97,9 @@ def _summary(result: ResultData) -> str:
     size = labels.square_metres(area)
     if area >= 1e6:
         size = labels.describe(Quantity("", "km²"), area / 1e6)
-    solutions = labels.counted(len(result.X), "solution")
+    solutions = counted(len(result.X), "solution")
     count = result.site.n_candidates
-    sensors = labels.sensors_and(scenario, labels.counted(count, "candidate site") if count else "")
+    sensors = labels.sensors_and(scenario, counted(count, "candidate site") if count else "")
     demand = result.site.describe_demand() if scenario.demand is not None else []
     return "  ·  ".join([f"{sensors} on {size}", *demand, solutions])
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_wsn.io.reading import counted
 from pymoo_wsn.io.results.plan import in_input_coordinates
 from pymoo_wsn.io.results.result import ResultData
 from pymoo_wsn.io.results.uncovered import places_of, uncovered_items
@@ -80,7 +81,7 @@ def _sentence(count: int, missed: Floats, weights: Floats, is_exact: bool) -> st
     if not count:
         return "All of the demand is covered." if is_exact else "No sample of it is uncovered."
     sentence = (
-        f"{count:,} of {labels.counted(len(weights), 'item')} {'is' if count == 1 else 'are'} not "
+        f"{count:,} of {counted(len(weights), 'item')} {'is' if count == 1 else 'are'} not "
         f"fully covered, which leaves a weight of {labels.number(missed.sum())} out of "
         f"{labels.number(weights.sum())}."
     )

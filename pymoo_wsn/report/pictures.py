@@ -7,6 +7,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 
+from pymoo_wsn.io.reading import counted
 from pymoo_wsn.io.results.result import ResultData
 from pymoo_wsn.report import front_figure, geometry, labels, map_figure, style
 from pymoo_wsn.report.network_view import minds_drain
@@ -88,7 +89,7 @@ def deployment_png(result: ResultData) -> bytes:
     if site.projection is not None:
         ax.set(xlabel="East (m)", ylabel="North (m)")
     chosen = len(scene.numbers) - scenario.n_sensors
-    sites = f"{chosen:,} of {labels.counted(site.n_candidates, 'site')}" * scene.has_sites
+    sites = f"{chosen:,} of {counted(site.n_candidates, 'site')}" * scene.has_sites
     _head(ax, labels.sensors_and(scenario, sites), _figures(result))
     return style.png(ax)
 

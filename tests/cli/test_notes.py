@@ -81,6 +81,20 @@ def test_full_coverage_on_a_raster_says_so_everywhere(run):
     assert {text.get_text() for text in ax.texts} == {"100 % of raster cells"}
 
 
+def test_a_demand_that_is_not_exact_is_counted_on_samples(run):
+    Path("road.wkt").write_text("LINESTRING (10 10, 90 40)")
+    site = "huddle.csv --field 100x100 --demand road.wkt --radius 200"
+    fading = f"{site} --sensing probabilistic --uncertainty 1"
+    assert "Coverage       100 %\n" in run(f"evaluate {site}").stdout
+    for command in (f"evaluate {fading}", f"optimize {fading} --evaluations 20", "pick result"):
+        said = run(command).stdout
+        assert "100 % of samples" in said and "raster" not in said
+    result = wsn.read_result("result")
+    assert '"axisLabel":"Coverage (% of samples)"' in report_html(result)
+    ax = wsn.plot_front(result, ax=style.new_axes())
+    assert ax.get_ylabel() == "Coverage (% of samples)"
+
+
 @pytest.mark.parametrize(("model", "exact"), [("square", False), ("disc", True)])
 def test_the_first_release_counted_squares_on_a_raster(run, model, exact):
     run(f"optimize huddle.csv --field 100x100 --radius 200 --sensing {model} --evaluations 20")
