@@ -4,17 +4,15 @@ import dataclasses
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
-from pymoo_wsn.io.formats import read_file
 from pymoo_wsn.io.geo.layers import AreaLayer, Feature, Layer, parts_of
 from pymoo_wsn.io.geo.projection import known_crs
 from pymoo_wsn.io.geo.selectors import Labelled
-from pymoo_wsn.io.nodes import row_layer, selected
+from pymoo_wsn.io.nodes import read_rows, row_layer, selected
 from pymoo_wsn.io.outlines import feature_shapes
 from pymoo_wsn.io.reading import Reading, counted, split_selector
 from pymoo_wsn.io.tabular import amounts, corners, roles
@@ -24,6 +22,7 @@ from pymoo_wsn.io.tabular.rows import keep_matching
 from pymoo_wsn.io.tabular.tables import Table, frame_table, record_table
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.demand import POINTS
 
 KINDS = ("point", "line", "polygon")
 
@@ -86,9 +85,8 @@ def read_items(source: Any, reading: Reading, named: Mapping[str, str]) -> Items
     if dimensions(layer).any() and "cost" in reading.roles:
         reading = dataclasses.replace(reading, roles=())
     found = roles.role_columns(table, chosen, used, reading)
-    read = ", ".join(f"{role} from {table.label(c)}" for role, c in found.items() if c is not None)
     layer.origin = f"{described(layer)} {layer.origin}".strip()
-    layer.notes[:0] = [f"Took {read}."] * bool(read)
+    layer.notes[:0] = roles.taken(table, found)
     layer.notes += notes
     names, columns = _cells(table, found, reading.decimal)
     doubt = amounts.may_be_elevations(table, found, chosen)
@@ -139,11 +137,7 @@ def _content(
         return "The DataFrame", features, reading, []
     name, wanted = split_selector(os.fspath(source))
     by_rows = selected(os.fspath(source), reading)[1]
-    content = read_file(Path(name), by_rows, notes, areas=True)
-    if isinstance(content, list) and content and all(one.geometry is None for one in content):
-        content = record_table(
-            name, [one.properties for one in content], range(1, len(content) + 1)
-        )
+    content = read_rows(name, by_rows, notes, areas=True)
     if isinstance(content, Table):
         return name, content, by_rows, []
     return name, content, reading, wanted or [reading.sheet] * (reading.sheet is not None)
@@ -153,7 +147,7 @@ def _features(
     name: str, features: list[Feature], wanted: list[Any], reading: Reading
 ) -> tuple[Table, Layer]:
     kind = next((kind for kind in KINDS if wanted == [f"{kind}s"]), None)
-    layer, kept = feature_shapes(name, features, [] if kind else wanted, True, True)
+    layer, kept = feature_shapes(name, features, [] if kind else wanted, POINTS)
     if kind:
         kept = _of_kind(name, kept, kind, layer.notes)
     if "weight" not in reading.roles:  # Each point of a MultiPoint is a site of its own.

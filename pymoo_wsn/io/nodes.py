@@ -32,6 +32,7 @@ from pymoo_wsn.io.tabular.roles import (
     read_mobility,
     read_radii,
     role_columns,
+    taken,
 )
 from pymoo_wsn.io.tabular.rows import conditions_of, keep_complete, keep_matching
 from pymoo_wsn.io.tabular.tables import Table, frame_table, is_data, record_table
@@ -148,12 +149,9 @@ def node_layer(source: Any, reading: Reading, noun: str = "node") -> NodeLayer:
         content = frame_table(source)
     elif isinstance(source, str | os.PathLike):
         source, reading = selected(os.fspath(source), reading)
-        content = read_file(Path(source), reading, notes)
+        content = read_rows(source, reading, notes)
     else:
         raise ValueError(f"The nodes are a {type(source).__name__}; give a file or a DataFrame.")
-    if isinstance(content, list) and content and all(one.geometry is None for one in content):
-        records = [feature.properties for feature in content]
-        content = record_table(str(source), records, range(1, len(records) + 1))
     if isinstance(content, Table):
         table, (layer, chosen, used) = content, row_layer(content, reading)
     else:
@@ -162,9 +160,8 @@ def node_layer(source: Any, reading: Reading, noun: str = "node") -> NodeLayer:
         if set(chosen) & set(ROLES[:4]):
             raise ValueError(f"{source} has positions of its own; leave them out of --columns.")
     roles = role_columns(table, chosen, used, reading)
-    read = ", ".join(f"{role} from {table.label(c)}" for role, c in roles.items() if c is not None)
     layer.origin = f"{counted(len(table.rows), noun)} at {layer.origin}"
-    layer.notes.insert(0, f"Took {read}." if read else f"The {noun}s are numbered in their order.")
+    layer.notes[:0] = taken(table, roles) or [f"The {noun}s are numbered in their order."]
     layer.notes += notes
     return NodeLayer(
         **vars(layer),
@@ -180,6 +177,16 @@ def node_layer(source: Any, reading: Reading, noun: str = "node") -> NodeLayer:
         may_be_elevations=amounts.may_be_elevations(table, roles, chosen),
         noun=noun,
     )
+
+
+def read_rows(
+    name: str, reading: Reading, notes: list[str], areas: bool = False
+) -> Table | list[Feature]:
+    """`read_file`, but records that have no geometry, as in plain JSON, make a table."""
+    content = read_file(Path(name), reading, notes, areas)
+    if isinstance(content, list) and content and all(one.geometry is None for one in content):
+        return record_table(name, [one.properties for one in content], range(1, len(content) + 1))
+    return content
 
 
 def row_layer(table: Table, reading: Reading) -> tuple[Layer, Chosen, set[int]]:

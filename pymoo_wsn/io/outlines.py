@@ -1,8 +1,7 @@
-"""Areas, lines and points from a GIS file, a drawing or a table, chosen by FILE#NAME."""
+"""Areas and lines from a GIS file, a drawing or a table, chosen by FILE#NAME."""
 
 import dataclasses
 import os
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,30 +9,34 @@ import numpy as np
 import shapely
 
 from pymoo_wsn.io.formats import read_file
-from pymoo_wsn.io.geo.layers import AreaLayer, Feature, Layer, feature_layer, parts_of, passed_over
+from pymoo_wsn.io.geo.layers import (
+    TITLES,
+    AreaLayer,
+    Feature,
+    Layer,
+    feature_layer,
+    parts_of,
+    passed_over,
+)
 from pymoo_wsn.io.geo.markup import PATH_POINTS
 from pymoo_wsn.io.geo.selectors import Labelled, attributes_of, choose, labelled, not_chosen
 from pymoo_wsn.io.names import name_key
-from pymoo_wsn.io.reading import MOST_COLUMNS, Reading, counted, listed, split_selector
+from pymoo_wsn.io.reading import MOST_COLUMNS, Reading, listed, split_selector
 from pymoo_wsn.io.tabular import values
-from pymoo_wsn.io.tabular.columns import chosen_columns
 from pymoo_wsn.io.tabular.corners import table_shapes
-from pymoo_wsn.io.tabular.positions import read_positions
-from pymoo_wsn.io.tabular.rows import keep_matching
 from pymoo_wsn.io.tabular.tables import Table
 from pymoo_wsn.io.tabular.workbooks import workbook_kind
+from pymoo_wsn.model.demand import LINES, POINTS, POLYGONS
 
-_TITLES = ("name", "title", "label")
+# By the lowest dimension that is kept: what is looked for, and what is said if there is none.
+_WORDS = {
+    POINTS: ("points, lines or polygons", "no point, line or polygon; give a file that does"),
+    LINES: ("lines or polygons", "no line and no polygon; give a file that does"),
+    POLYGONS: ("polygons", "no polygon; draw the outline as one, or list its corners"),
+}
 
 
-def area_layer(
-    source: Any,
-    feature: Any,
-    reading: Reading,
-    keep_lines: bool = False,
-    keep_points: bool = False,
-    used: Sequence[str] = ("weight",),
-) -> AreaLayer:
+def area_layer(source: Any, feature: Any, reading: Reading, keep_lines: bool = False) -> AreaLayer:
     """The shapes of FILE or FILE#SELECTOR with their attributes, still in its own coordinates.
 
     `coordinate_systems.settle` and then `shapes.shapes_in_metres` bring them into a site's plane.
@@ -43,8 +46,6 @@ def area_layer(
             name, a number from 1, `attribute=value`, a layer or a folder; of a workbook, a sheet.
         keep_lines: Whether lines stay lines, beside the polygons. Otherwise lines are read only
             where no polygon is chosen, and each is closed into an area.
-        keep_points: Whether points are kept too. A table's rows are then points, not corners.
-        used: The attributes that the caller reads. The notes list the others.
     """
     name, suffix = split_selector(os.fspath(source))
     notes: list[str] = []
@@ -61,14 +62,12 @@ def area_layer(
         wanted.remove(sheets[0])
     content = read_file(Path(name), reading, notes, areas=True)
     doubt = "is a line, not an area, so its path is closed"
-    if isinstance(content, Table) and not keep_points:
+    if isinstance(content, Table):
         layer, kept, doubt = table_shapes(content, wanted, reading, keep_lines)
     else:
-        if isinstance(content, Table):
-            layer, kept = _row_points(content, wanted, reading)
-        else:
-            layer, kept = feature_shapes(name, content, wanted, keep_lines, keep_points)
-        layer.notes += _unused_attributes(kept, [*_TITLES, *used, *attributes_of(wanted)])
+        layer, kept = feature_shapes(name, content, wanted, LINES if keep_lines else POLYGONS)
+        used = [*TITLES, *["weight"] * (not keep_lines), *attributes_of(wanted)]
+        layer.notes += _unused_attributes(kept, used)
     layer.notes += notes
     shapes = [shapely.force_2d(one.geometry) for one in kept.values()]
     unclosed = [one.unclosed for one in kept.values()]
@@ -85,17 +84,18 @@ def area_layer(
 
 
 def feature_shapes(
-    name: str, features: list[Feature], wanted: list[Any], keep_lines: bool, keep_points: bool
+    name: str, features: list[Feature], wanted: list[Any], lowest: int
 ) -> tuple[Layer, Labelled]:
-    """The coordinates of the chosen features, and those features by their labels."""
-    shapes, closable, others = _sorted_by_use(features, keep_lines, keep_points)
-    noun = "shape" if keep_lines or keep_points else "polygon"
-    if keep_lines and not keep_points and not shapes:
-        raise ValueError(f"{name} holds no line and no polygon; give a file that does.")
-    if keep_points and not shapes:
-        raise ValueError(f"{name} holds no point, line or polygon; give a file that does.")
-    if not shapes and not closable:
-        raise ValueError(f"{name} holds no polygon; draw the outline as one, or list its corners.")
+    """The coordinates of the chosen features, and those features by their labels.
+
+    Args:
+        lowest: The lowest dimension that is kept: POINTS, LINES or POLYGONS.
+    """
+    shapes, closable, others = _sorted_by_use(features, lowest)
+    noun = "polygon" if lowest == POLYGONS else "shape"
+    kinds, lack = _WORDS[lowest]
+    if not shapes and not (closable and lowest == POLYGONS):
+        raise ValueError(f"{name} holds {lack}.")
     found = labelled(shapes + closable)
     labels = list(found)
     usual = labels[: len(shapes)] or labels
@@ -106,16 +106,16 @@ def feature_shapes(
         layer.notes.append(f"{name} has no polygon, so its path is closed into one.")
     layer.notes += not_chosen({key: found[key] for key in usual if key not in kept}, wanted)
     others += [found[label] for label in labels[len(usual) :] if label not in kept]
-    layer.notes += passed_over(others, "lines or polygons" if keep_lines else "polygons")
+    layer.notes += passed_over(others, kinds)
     return layer, kept
 
 
 def _sorted_by_use(
-    features: list[Feature], keep_lines: bool, keep_points: bool
+    features: list[Feature], lowest: int
 ) -> tuple[list[Feature], list[Feature], list[Feature]]:
     """The shapes of the kinds to keep, the lines that could be closed into areas, and the rest."""
     # A drawing's closed line is an area, except where lines are what is looked for.
-    rings = () if keep_lines and not keep_points else (shapely.LinearRing,)
+    rings = () if lowest == LINES else (shapely.LinearRing,)
     shapes, closable, others = [], [], []
     for feature in (one for one in features if one.group not in PATH_POINTS or one.folders):
         parts = parts_of(feature.geometry)
@@ -128,8 +128,8 @@ def _sorted_by_use(
         ]
         kinds = {
             shapely.MultiPolygon: polygons,
-            shapely.MultiLineString: lines * keep_lines,
-            shapely.MultiPoint: points * keep_points,
+            shapely.MultiLineString: lines * (lowest <= LINES),
+            shapely.MultiPoint: points * (lowest == POINTS),
         }
         wholes = [kind(some) if some[1:] else some[0] for kind, some in kinds.items() if some]
         shapes += [feature._replace(geometry=whole) for whole in wholes]
@@ -142,23 +142,6 @@ def _sorted_by_use(
         elif not wholes or sum(map(len, kinds.values())) < len(parts):
             others.append(feature)
     return shapes, closable, others
-
-
-def _row_points(table: Table, wanted: list[Any], reading: Reading) -> tuple[Layer, Labelled]:
-    """Each row as a point, with its other cells as attributes."""
-    keep_matching(table, reading.where)
-    layer, pair = read_positions(table, chosen_columns(table, reading.columns), reading)
-    labels = {c: table.label(c) for c in range(table.width) if c not in pair[:2]}
-    found = labelled(
-        [
-            Feature(point, {label: row[column] for column, label in labels.items()})
-            for point, row in zip(shapely.points(layer.xy), table.rows, strict=True)
-        ]
-    )
-    kept = choose(table.name, found, list(found), wanted)
-    layer.origin = f"{counted(len(kept), 'point')} at {layer.origin}"
-    layer.notes += not_chosen({key: one for key, one in found.items() if key not in kept}, wanted)
-    return layer, kept
 
 
 def _unused_attributes(kept: Labelled, used: list[str]) -> list[str]:

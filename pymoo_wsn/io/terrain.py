@@ -6,11 +6,12 @@ import os
 import shapely
 from numpy.typing import ArrayLike
 
-from pymoo_wsn.io.fields import LocatedField, shapes_in_metres
+from pymoo_wsn.io.fields import LocatedField
 from pymoo_wsn.io.geo import coordinate_systems
 from pymoo_wsn.io.geo.heights import terrain_of
 from pymoo_wsn.io.geo.projection import PLAIN, Projection, is_geographic, known_crs
 from pymoo_wsn.io.geo.rasters import RasterLayer, raster_layer
+from pymoo_wsn.io.geo.shapes import shapes_in_metres
 from pymoo_wsn.model.field import Field
 
 

@@ -9,6 +9,7 @@ import shapely
 
 from pymoo_wsn.io.geo.layers import AreaLayer, parts_of
 from pymoo_wsn.io.geo.projection import Projection
+from pymoo_wsn.io.geo.proximity import ON_EDGE
 from pymoo_wsn.io.geo.shapes import projected_shapes
 from pymoo_wsn.io.reading import Reading, counted, listed
 from pymoo_wsn.model import checks
@@ -18,7 +19,6 @@ from pymoo_wsn.model.shapes import Shape
 _FORMS = ("line", "polygon", "file")
 # Shares of the field under solid walls: past the first they are doubted, past the second refused.
 _DOUBTFUL, _FULL = 0.75, 0.99
-_ON_EDGE = 1e-3  # metres
 
 
 def wall_layers(settings: Mapping[str, Any]) -> list[AreaLayer]:
@@ -30,7 +30,7 @@ def wall_layers(settings: Mapping[str, Any]) -> list[AreaLayer]:
             from pymoo_wsn.io.outlines import area_layer
 
             reading = Reading(crs=settings.get("crs"), decimal=settings.get("decimal"))
-            layers.append(area_layer(source, feature, reading, keep_lines=True, used=()))
+            layers.append(area_layer(source, feature, reading, keep_lines=True))
         else:
             typed += [(str(number), part) for part in _typed(form, source, f"Wall {number}")]
     if typed:
@@ -87,7 +87,7 @@ class Walls:
         if not self._layers:
             return
         shapely.prepare(outline)
-        near = shapely.dwithin(outline, self.shapes, _ON_EDGE)
+        near = shapely.dwithin(outline, self.shapes, ON_EDGE)
         for number, layer in enumerate(self._layers):
             if not near[self._layer_of == number].any():
                 raise ValueError(
@@ -95,30 +95,31 @@ class Walls:
                     "coordinates and units, or leave these walls out."
                 )
         solid = shapely.union_all(self.shapes[self._is_solid & near])
-        share, holder = (solid & area).area / area.area, self._holder()
-        if share > _FULL or (is_own_hull and holder is not None):
-            largest = int(shapely.area(self.shapes).argmax())
+        share, has_holder = (solid & area).area / area.area, self._has_holder()
+        if share > _FULL or (is_own_hull and has_holder):
             fault = "fill the field" if share > _FULL else "seem to include an outline"
-            raise ValueError(f"The walls {fault}. {self._advice(largest)}")
+            raise ValueError(f"The walls {fault}. {self._advice()}")
         solids, lines = int(self._is_solid.sum()), int((~self._is_solid).sum())
         kinds = [f"{counted(solids, 'solid polygon')}, on {100 * share:.1f} % of the outline"]
         kinds = kinds * bool(solids) + [f"{counted(lines, 'line')} of no thickness"] * bool(lines)
         outside = f" Outside the field: {(~near).sum():,} of them." * (not near.all())
         self._notes.append(f"Walls: {', and '.join(kinds)}.{outside}")
-        if share > _DOUBTFUL or holder is not None:
-            advice = self._advice(int(shapely.area(self.shapes).argmax()), short=True)
+        if share > _DOUBTFUL or has_holder:
+            advice = self._advice(short=True)
             self._notes.append(f"Warning: the walls may include an outline or rooms. {advice}")
         self._note_closed_lines(area - solid)
 
-    def _holder(self) -> int | None:
-        """The polygon that holds most of the other walls, as a building's outline does."""
+    def _has_holder(self) -> bool:
+        """Whether one polygon holds most of the other walls, as a building's outline does."""
         if len(self.shapes) < 3 or not self._is_solid.any():
-            return None
+            return False
         largest = int(shapely.area(self.shapes).argmax())
         held = shapely.intersects(self.shapes[largest], shapely.point_on_surface(self.shapes))
-        return largest if held.sum() - 1 > len(self.shapes) / 2 else None
+        return bool(held.sum() - 1 > len(self.shapes) / 2)
 
-    def _advice(self, wall: int, short: bool = False) -> str:
+    def _advice(self, short: bool = False) -> str:
+        """On the largest polygon, which is the likeliest to be an outline."""
+        wall = int(shapely.area(self.shapes).argmax())
         layer, index = self._layers[self._layer_of[wall]], self._index_of[wall]
         name = os.path.basename(layer.name) if short else layer.name
         choice = "leave outlines and rooms out"

@@ -16,15 +16,6 @@ GPS = "id,lat,lon\n007,52.1005,5.1705\n=b,52.1025,5.1735\n"
 OUTLINE = json.dumps(shapely.geometry.mapping(shapely.box(5.17, 52.1, 5.174, 52.103)))
 
 
-@pytest.fixture
-def save(tmp_path):
-    def to_file(name, text):
-        (tmp_path / name).write_text(text, encoding="utf-8")
-        return tmp_path / name
-
-    return to_file
-
-
 @pytest.mark.parametrize("name", catalog.entries())
 def test_every_catalog_entry_is_described_and_survives_json(name):
     site = load_site(name)

@@ -10,21 +10,10 @@ import shapely
 from shapely.geometry import mapping
 
 import pymoo_wsn as wsn
-from pymoo_wsn.io.geo.coordinate_systems import settle
-from pymoo_wsn.io.geo.shapes import shapes_in_metres
 from pymoo_wsn.io.outlines import area_layer
 from pymoo_wsn.io.reading import Reading
 
 EARTH = pyproj.Geod(ellps="WGS84")
-
-
-@pytest.fixture
-def save(tmp_path):
-    def write(name, text):
-        (tmp_path / name).write_text(text, encoding="utf-8")
-        return tmp_path / name
-
-    return write
 
 
 def geojson(*features):
@@ -101,11 +90,20 @@ def test_overlaps_and_wrong_selectors_are_refused_with_the_choices(floor):
 
 
 def test_lines_and_points_keep_their_kind_and_their_attributes(floor):
-    chosen = ["type=wall", "type=desk", "Hall"]
-    layer = area_layer(floor, chosen, Reading(), True, True, used=["loss"])
-    assert [shape.geom_type for shape in layer.shapes] == ["Polygon", "LineString", "Point"]
+    layer = area_layer(floor, ["type=wall", "Hall"], Reading(), keep_lines=True)
+    assert [shape.geom_type for shape in layer.shapes] == ["Polygon", "LineString"]
     assert layer.attributes[1] == {"type": "wall", "loss": 6}
-    assert "Attributes not used: weight." in layer.notes
+    assert "Attributes not used: loss." in layer.notes
+    site = wsn.load_site(demand=f"{floor}#type=desk", crs="local", radius=5, add=1)
+    demand = site.scenario.demand
+    assert (demand.geometry.tolist(), demand.weights.tolist()) == ([[25, 415]], [3])
+
+
+def test_a_demand_feature_with_no_shape_is_noted_as_such(save):
+    features = json.loads(geojson((shapely.Point(5, 400), {}), (shapely.Point(9, 400), {})))
+    features["features"][1] |= {"geometry": None, "properties": {"name": "Mill"}}
+    site = wsn.load_site(demand=save("d.json", json.dumps(features)), crs="local", radius=5, add=1)
+    assert "not points, lines or polygons in 1 of its features: 'Mill'" in " ".join(site.notes)
 
 
 @pytest.mark.parametrize(
@@ -117,10 +115,10 @@ def test_lines_and_points_keep_their_kind_and_their_attributes(floor):
     ],
 )
 def test_the_rows_of_a_table_as_points_in_the_plane(save, text):
-    layer = area_layer(f"{save('d.csv', text)}#kind=a", None, Reading(), True, True)
-    first, second = shapes_in_metres(layer, settle([], [layer], "EPSG:4326"), [])
-    assert first.distance(second) == pytest.approx(EARTH.inv(5.17, 52.1, 5.174, 52.103)[2])
-    assert [row["k"] for row in layer.attributes] == ["2", "3"]
+    chosen = f"{save('d.csv', text)}#kind=a:k"
+    demand = wsn.load_site(demand=chosen, crs="EPSG:4326", radius=500, add=1).scenario.demand
+    assert math.dist(*demand.geometry) == pytest.approx(EARTH.inv(5.17, 52.1, 5.174, 52.103)[2])
+    assert demand.weights.tolist() == [2, 3]
 
 
 def test_a_long_geojson_edge_is_straight_in_degrees(save):

@@ -13,6 +13,7 @@ from pymoo_wsn.io.reading import listed
 from pymoo_wsn.model.checks import MAX_METRES, MAX_VERTICES, Floats
 
 FEATURE_ID = "feature id"
+TITLES = ("name", "title", "label")  # the attributes that name a feature
 MAX_NESTING = 64
 MAX_VALUES = 10_000_000
 
@@ -130,7 +131,7 @@ class Feature(NamedTuple):
     def title(self) -> str:
         """Its name, if it has one."""
         named = {key.lower(): value for key, value in self.properties.items()}
-        return str(next(filter(None, map(named.get, ("name", "title", "label"))), ""))[:80]
+        return str(next(filter(None, map(named.get, TITLES)), ""))[:80]
 
 
 def parts_of(geometry: Any) -> list[Any]:

@@ -51,7 +51,7 @@ def check_near(
 ) -> list[str]:
     """Refuse nodes that are nowhere near the field, and return a note on those outside it."""
     gaps = gaps_to(field, in_metres(layer, projection))
-    size, worst = _diagonal(field.bounds) + radius, int(gaps.argmax())
+    size, worst = field.ground.diagonal + radius, int(gaps.argmax())
     outside = int((gaps > ON_EDGE).sum())
     can_choose = sensors and outside < len(gaps)
     choice = can_choose * (
@@ -110,7 +110,7 @@ def place_sink(
             f"{middle[1]:.8g}."
         )
     # The stated order holds wherever it is plausible.
-    best = readings[0 if gaps[0] <= _diagonal(field.bounds) else int(np.argmin(gaps))][0]
+    best = readings[0 if gaps[0] <= field.ground.diagonal else int(np.argmin(gaps))][0]
     if projection.geographic:
         notes.append(f"The sink is at longitude {best[0]:.10g}, latitude {best[1]:.10g}.")
     east, north = projection.from_input(best)
@@ -125,7 +125,7 @@ def check_sinks(layer: NodeLayer, field: Field, projection: Projection | None) -
 
 
 def _farthest_sink(field: Field) -> float:
-    return max(FAR * _diagonal(field.bounds), 20_000)
+    return max(FAR * field.ground.diagonal, 20_000)
 
 
 def _cause(layer: NodeLayer, field: Field, projection: Projection | None) -> str:
@@ -156,10 +156,6 @@ def _stray(layer: NodeLayer, row: int, where: str) -> ValueError:
         f"{sample(layer, row)}, is {where}; look for a lost sign or decimal mark, swapped "
         "coordinates or a missing GPS fix, and mend or remove that row."
     )
-
-
-def _diagonal(bounds: tuple[float, float, float, float]) -> float:
-    return float(np.hypot(bounds[2] - bounds[0], bounds[3] - bounds[1]))
 
 
 def _distance(metres: Any) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from pymoo_wsn.io.tabular import headers, values
 from pymoo_wsn.io.tabular.columns import Chosen
-from pymoo_wsn.io.tabular.positions import decimal_mark, read_lengths
+from pymoo_wsn.io.tabular.lengths import decimal_mark, read_lengths
 from pymoo_wsn.io.tabular.tables import Table
 from pymoo_wsn.model.checks import MAX_AMOUNT, Floats
 

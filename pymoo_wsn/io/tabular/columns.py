@@ -98,13 +98,18 @@ def find_column(table: Table, name: Any) -> int | None:
     return int(text) - 1 if text.isdecimal() and 1 <= int(text) <= table.width else None
 
 
+def no_such_column(table: Table, flag: str, name: Any) -> ValueError:
+    """The refusal of a `name` that `find_column` does not find."""
+    return ValueError(
+        f"{flag} names {name!r}, but {table.name} has no one such column; give a number "
+        f"from 1 to {table.width}{' or one of ' + table.labels() if table.header else ''}."
+    )
+
+
 def _index(table: Table, name: Any) -> int | None:
     index = find_column(table, name)
     if index is None and str(name).strip().lower() not in ("none", ""):
-        raise ValueError(
-            f"--columns names {name!r}, but {table.name} has no one such column; give a number "
-            f"from 1 to {table.width}{' or one of ' + table.labels() if table.header else ''}."
-        )
+        raise no_such_column(table, "--columns", name)
     return index
 
 

@@ -6,16 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_wsn.io.geo.layers import (
-    FEATURE_ID,
-)
+from pymoo_wsn.io.geo.layers import FEATURE_ID
 from pymoo_wsn.io.names import folded, text_of
 from pymoo_wsn.io.reading import MOST_COLUMNS, Reading, listed
 from pymoo_wsn.io.tabular import amounts, headers, values
 from pymoo_wsn.io.tabular.columns import ROLES, Chosen
 from pymoo_wsn.io.tabular.headings import is_heading
+from pymoo_wsn.io.tabular.lengths import read_lengths
 from pymoo_wsn.io.tabular.plan_tables import is_plan
-from pymoo_wsn.io.tabular.positions import read_lengths
 from pymoo_wsn.io.tabular.tables import Table
 from pymoo_wsn.model.checks import Floats
 
@@ -98,6 +96,12 @@ def role_columns(table: Table, chosen: Chosen, used: set[int], reading: Reading)
     if "radius" in wanted:
         _note_heights(table, unused, reading.on_terrain)
     return roles
+
+
+def taken(table: Table, roles: Chosen) -> list[str]:
+    """A note on the column that each role was read from, if any was."""
+    read = ", ".join(f"{role} from {table.label(c)}" for role, c in roles.items() if c is not None)
+    return [f"Took {read}."] * bool(read)
 
 
 def _id_column(table: Table, free: list[int], named: dict[int, str | None]) -> int | None:

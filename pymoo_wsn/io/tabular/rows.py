@@ -7,7 +7,7 @@ from typing import Any
 from pymoo_wsn.io.names import name_key, text_of
 from pymoo_wsn.io.reading import counted, listed
 from pymoo_wsn.io.tabular import values
-from pymoo_wsn.io.tabular.columns import find_column
+from pymoo_wsn.io.tabular.columns import find_column, no_such_column
 from pymoo_wsn.io.tabular.tables import Table
 
 
@@ -82,10 +82,7 @@ def _conditions(table: Table, where: Any) -> dict[int, list[Any]]:
             raise ValueError(f"--where is {entry!r}; give COLUMN=VALUE, such as site=North.")
         column = find_column(table, name)
         if column is None:
-            raise ValueError(
-                f"--where names {name!r}, but {table.name} has no one such column; give a number "
-                f"from 1 to {table.width}{' or one of ' + table.labels() if table.header else ''}."
-            )
+            raise no_such_column(table, "--where", name)
         conditions.setdefault(column, []).append(value)
     return conditions
 
