@@ -1,5 +1,6 @@
 """What the user says about how to read a file, and how what was left out is listed."""
 
+import difflib
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -45,6 +46,12 @@ def listed(items: Iterable[Any], most: int = 20) -> str:
     texts = [str(item) for item in items]
     rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A sentence, after a space, that offers the known name which is nearest, if one is near."""
+    matches = difflib.get_close_matches(name.lower(), known, n=1)
+    return f" Did you mean {matches[0]!r}?" if matches else ""
 
 
 def counted(count: int, noun: str) -> str:

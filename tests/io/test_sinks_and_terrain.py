@@ -160,3 +160,16 @@ def test_a_generated_landscape_lies_under_any_field_and_can_be_taken_away():
     assert wsn.get_problem("hills", terrain=None).scenario.field.terrain is None
     with pytest.raises(ValueError, match="events takes no --terrain"):
         wsn.load_site("kcoverage", terrain="ridge.asc")
+
+
+def test_taking_the_sink_away_takes_its_height_too(save):
+    text = """version = 1
+        field = { size = 90 }
+        sensing = { radius = 20 }
+        sensors = { new = 2 }
+        radio = { sink = [5, 5], initial_energy = 2 }
+        terrain = { generated = { cell = 10, relief = 5 }, sink_height = 9 }
+    """
+    path = save("masts.toml", text)
+    assert wsn.get_problem(path).scenario.field.terrain.sink_height == 9
+    assert wsn.get_problem(path, sink=None).scenario.radio is None

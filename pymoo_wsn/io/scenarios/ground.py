@@ -8,12 +8,11 @@ import numpy as np
 import shapely
 
 from pymoo_wsn.io.scenarios.layout import Layout, Sensors
+from pymoo_wsn.io.scenarios.scenario_file import HEIGHTS
 from pymoo_wsn.io.scenarios.standing import Standing
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.field import Field
 from pymoo_wsn.model.terrain import Terrain
-
-HEIGHTS = ("sensor_height", "target_height", "sink_height")
 
 _GENERATED = ("cell", "relief", "seed", "hill_width")
 _LARGE = 100_000  # cells, past which heights are kept to the millimetre, to be stored compactly

@@ -43,7 +43,7 @@ class Layout:
     def __init__(self, settings: Mapping[str, Any]) -> None:
         self._settings = settings
         self.sources = sources = Sources(settings)
-        self._layers, nodes, areas = sources.nodes, sources.places, FieldSources(settings)
+        nodes, areas = sources.places, FieldSources(settings)
         self._radius, self.has_outline = sources.largest_radius(), areas.outline is not None
         self.projection = coordinate_systems.settle(
             nodes, areas.layers, settings.get("crs"), self._radius, others=sources.others
@@ -72,7 +72,7 @@ class Layout:
         heading, masts, joules = [np.empty(0)], [np.empty(0)], [np.empty(0)]
         for name in SENSOR_SETTINGS:
             points = self.points(name, rng)
-            layer = self._layers.get(name)
+            layer = self.sources.nodes.get(name)
             count = len(points)
             xy.append(points)
             ids += layer.ids if layer and layer.ids else [None] * count
@@ -88,10 +88,6 @@ class Layout:
         columns = (np.concatenate(column)[order] for column in parts)
         return Sensors(tuple(names[index] for index in order), *columns)
 
-    def events(self, rng: np.random.Generator) -> Floats | None:
-        """The events' positions, if there are any."""
-        return self.points("events", rng) if "events" in self._settings else None
-
     def sinks(self) -> Floats | None:
         """(s, 2) metres, if there are any sinks."""
         given = self.sources.sinks
@@ -102,12 +98,8 @@ class Layout:
         field, radius, inside_only = self.field, self._radius, self._inside_only
         return places.placed(items, noun, field, self.projection, radius, inside_only, self.notes)
 
-    def gaps(self, xy: Floats) -> Floats:
-        """How far each point is outside the field."""
-        return proximity.gaps_to(self.field, xy)
-
     def _mobility(self, name: str, default_mobile: bool) -> Any:
-        layer = self._layers.get(name)
+        layer = self.sources.nodes.get(name)
         if name != "nodes" or layer is None:
             return name == "mobile"
         if layer.mobile is not None:
@@ -118,8 +110,8 @@ class Layout:
 
     def points(self, name: str, rng: np.random.Generator) -> Floats:
         """The positions of a setting, as they are listed, laid out on a grid or drawn."""
-        if name in self._layers:
-            return coordinate_systems.in_metres(self._layers[name], self.projection)
+        if name in self.sources.nodes:
+            return coordinate_systems.in_metres(self.sources.nodes[name], self.projection)
         value = self._settings.get(name, 0)
         if isinstance(value, Mapping):
             return _grid_points(name, value, self.field.polygon)
@@ -138,7 +130,7 @@ class Layout:
         idle = [f"--{key}" for key in ("columns", "sheet", "encoding") if key in self._settings]
         if idle and not self.sources.picked:
             self.notes.append(f"Not used, as there is no node file: {', '.join(idle)}.")
-        for name, layer in self._layers.items():
+        for name, layer in self.sources.nodes.items():
             sensors = name in SENSOR_SETTINGS
             if self._inside_only and sensors:
                 self.notes += proximity.keep_inside(layer, self.field, self.projection)

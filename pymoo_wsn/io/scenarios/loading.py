@@ -9,17 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_wsn.io.reading import split_selector
+from pymoo_wsn.io.geo.proximity import gaps_to
+from pymoo_wsn.io.reading import did_you_mean, split_selector
 from pymoo_wsn.io.scenarios import cases, catalog, ground, per_sensor, poses
 from pymoo_wsn.io.scenarios.demand import demand_of, unreachable
 from pymoo_wsn.io.scenarios.keywords import UNCHANGED, with_settings
 from pymoo_wsn.io.scenarios.layout import Layout, Sensors
 from pymoo_wsn.io.scenarios.open_radius import is_to_be_found
 from pymoo_wsn.io.scenarios.options import degree_of, options_of, radio_of
-from pymoo_wsn.io.scenarios.scenario_file import (
-    overridden,
-    read_scenario_file,
-)
+from pymoo_wsn.io.scenarios.scenario_file import overridden, read_scenario_file
 from pymoo_wsn.io.scenarios.sensing_keys import sensing_model
 from pymoo_wsn.io.scenarios.site import Candidates, Site, unused_ids
 from pymoo_wsn.io.scenarios.sources import is_demand
@@ -122,7 +120,8 @@ def _site(settings: Settings, note_reach: bool) -> Site:
     working = _working(settings.get("failed", ()), sensors.ids, new, notes)
     placed = working[: len(sensors.ids)]
     ids = sensors.ids + unused_ids("new", new, sensors.ids)
-    sensors = dataclasses.replace(sensors, xy=poses.clear_of_walls(layout, sensors, placed))
+    cleared = poses.set_outside(layout, sensors.xy, sensors.ids, "sensor", placed)
+    sensors = dataclasses.replace(sensors, xy=cleared)
     # Streams of their own, so that more sensors do not move the sites and the events.
     standing = standing_of(settings, layout, ids, np.random.default_rng([seed, 3]))
     wanted, sinks = demand_of(settings, layout), layout.sinks()
@@ -153,12 +152,15 @@ def _site(settings: Settings, note_reach: bool) -> Site:
     )
     if not selects:
         scenario.require_sensors()
+    events = None
+    if "events" in settings:
+        events = layout.points("events", np.random.default_rng([seed, 1]))
     site = Site(
         scenario,
         tuple(name for name, works in zip(ids, working, strict=True) if works) + standing.ids,
         layout.projection,
         options=options_of(settings, len(scenario.mobile), np.random.default_rng([seed, 2])),
-        events=layout.events(np.random.default_rng([seed, 1])),
+        events=events,
         demand_names=wanted.names,
         candidates=standing.candidates,
     )
@@ -193,8 +195,7 @@ def _settings_of(source: Any) -> dict[str, Any]:
         and path.name == str(source)
         and not path.suffix[1:].isalpha()
     ):
-        nearest = difflib.get_close_matches(path.name.lower(), entries, n=1)
-        hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+        hint = did_you_mean(path.name, entries)
         raise ValueError(
             f"{path.name!r} is neither a file nor a catalog name.{hint} "
             "`pymoo-wsn list` shows the catalog."
@@ -225,7 +226,7 @@ def _check_reach(layout: Layout, sensors: Sensors, working: Any, max_move: Any) 
     moving = np.flatnonzero(sensors.mobile & working)
     if max_move is None or len(moving) == 0:
         return
-    gaps = layout.gaps(sensors.xy[moving])
+    gaps = gaps_to(layout.field, sensors.xy[moving])
     if gaps.max() > checks.positive("max_move", max_move):
         raise ValueError(
             f"Node {sensors.ids[moving[gaps.argmax()]]!r} is {gaps.max():,.1f} m outside the "

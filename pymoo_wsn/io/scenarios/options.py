@@ -10,6 +10,7 @@ from pymoo_wsn.io.scenarios.per_sensor import batteries_of
 from pymoo_wsn.io.scenarios.scenario_file import (
     EVENT_OPTIONS,
     LIFETIME,
+    OF_SINKS,
     PROBLEM_OPTIONS,
     RADIO_COSTS,
     RELIABILITIES,
@@ -42,7 +43,7 @@ def radio_of(
     notes: list[str],
 ) -> Radio | None:
     """The radio for the (s, 2) `sinks`, or for None, with the batteries of the working sensors."""
-    for name in sorted(settings.keys() & {*LIFETIME, "sink_height"}) if sinks is None else ():
+    for name in sorted(settings.keys() & OF_SINKS) if sinks is None else ():
         raise ValueError(f"{name} needs a sink; give --sink too, or leave it out.")
     if "sink" not in settings and "radio_range" not in settings:
         if "wall_loss" in settings:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from pymoo_wsn.io.reading import counted, listed
 from pymoo_wsn.io.scenarios import sensing_keys
@@ -14,15 +13,13 @@ from pymoo_wsn.io.tabular import headings, values
 from pymoo_wsn.model.checks import Floats
 
 
-def clear_of_walls(layout: Layout, sensors: Sensors, working: NDArray[np.bool_]) -> Floats:
-    """(n, 2) positions, with each sensor that is in or on a wall set just outside it."""
-    return set_outside(layout, sensors.xy, sensors.ids, "sensor", working)
-
-
 def set_outside(
     layout: Layout, xy: Floats, ids: tuple[str, ...], noun: str, noted: Any = True
 ) -> Floats:
-    """The same for any points. A note names those that moved, if they are among the `noted`."""
+    """`xy` with each point that is in or on a wall set just outside it.
+
+    A note names those that moved, if they are among the `noted`.
+    """
     cleared = layout.field.ground.set_outside(xy)
     shifts = np.hypot(*(cleared - xy).T) * noted
     if moved := [row for row in np.argsort(-shifts, kind="stable") if shifts[row] > 0]:

@@ -1,12 +1,12 @@
 """The scenario TOML format, read into the flat settings that also serve as overrides."""
 
-import difflib
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from pymoo_wsn.io.fields import SIZE
+from pymoo_wsn.io.reading import did_you_mean
 from pymoo_wsn.io.scenarios import sensing_keys, sinks
 from pymoo_wsn.io.text import read_text
 
@@ -15,6 +15,8 @@ VERSION = 1
 RELIABILITIES = ("sensor_reliability", "required_reliability")
 RADIO_COSTS = ("electronics", "amplifier", "exponent", "wall_loss")
 LIFETIME = ("initial_energy", "packet_bits")
+HEIGHTS = ("sensor_height", "target_height", "sink_height")
+OF_SINKS = (*LIFETIME, "sink_height")  # what has no meaning without a sink
 PROBLEM_OPTIONS = ("objectives", "movement", "min_coverage", "connected", "grid", "max_cost")
 EVENT_OPTIONS = ("demand", "battery", "move_cost")
 TABLE_OPTIONS = ("columns", "sheet", "encoding", "decimal")
@@ -36,12 +38,17 @@ _TABLES = {
     "sensors": {"file": "nodes"}
     | _same("stationary", "mobile", "new", "failed", *TABLE_OPTIONS, *ROW_OPTIONS),
     "radio": {"range": "radio_range"} | _same("sink", *RADIO_COSTS, *LIFETIME),
-    "terrain": {"file": "terrain", "generated": "terrain"}
-    | _same("sensor_height", "target_height", "sink_height", "height_unit"),
+    "terrain": {"file": "terrain", "generated": "terrain"} | _same(*HEIGHTS, "height_unit"),
     "demand": {"file": "demand", "places": "demand", "weights": "demand_weights"},
     "sites": {"file": "sites", "places": "sites", "cost": "site_cost", "radius": "site_radius"},
     "problem": _same(*PROBLEM_OPTIONS),
     "events": {"positions": "events"} | _same(*EVENT_OPTIONS),
+}
+# What describes the file of a setting, and so goes when that is overridden.
+_FOLLOWERS = {
+    "demand": ["demand_weights"],
+    "sites": ["site_cost", "site_radius"],
+    "terrain": ["height_unit"],
 }
 _FILE_SETTINGS = (
     "field",
@@ -102,7 +109,8 @@ def overridden(settings: Mapping[str, Any], overrides: Mapping[str, Any]) -> dic
     for name in overrides:
         if name not in known:
             raise ValueError(
-                f"Unknown setting {name!r}.{_nearest(name, known)} Choose from: {', '.join(known)}."
+                f"Unknown setting {name!r}.{did_you_mean(name, known)} "
+                f"Choose from: {', '.join(known)}."
             )
     merged, overrides = dict(settings), sensing_keys.with_implied_model(overrides)
     given = {name for name, value in overrides.items() if value is not None}
@@ -113,13 +121,11 @@ def overridden(settings: Mapping[str, Any], overrides: Mapping[str, Any]) -> dic
         displaced += ["field", "feature"]
     if given & {"field", "size"}:
         displaced += ["size", "width", "height", "feature"]
-    followers = {"demand": ["demand_weights"], "sites": ["site_cost", "site_radius"]}
-    followers["terrain"] = ["height_unit"]
-    displaced += [name for key in followers.keys() & overrides.keys() for name in followers[key]]
+    displaced += [name for key in _FOLLOWERS.keys() & overrides.keys() for name in _FOLLOWERS[key]]
     if "terrain" in overrides.keys() - given:
-        displaced += ["sensor_height", "target_height", "sink_height"]
+        displaced += HEIGHTS
     if "sink" in overrides.keys() - given:
-        displaced += LIFETIME
+        displaced += OF_SINKS
     if "k" in given:
         displaced += RELIABILITIES
     if given & set(RELIABILITIES):
@@ -175,14 +181,9 @@ def _setting(table: str, key: str) -> str:
     if key == "version" or homes == [""]:
         hint = " It belongs at the top, before any [table]."
     else:
-        hint = f" It belongs under [{homes[0]}]." if homes else _nearest(key, known)
+        hint = f" It belongs under [{homes[0]}]." if homes else did_you_mean(key, known)
     place = f" in [{table}]" if table else ""
     raise ValueError(f"unknown key {key!r}{place}.{hint} Known here: {', '.join(known)}.")
-
-
-def _nearest(name: str, known: Any) -> str:
-    matches = difflib.get_close_matches(name.lower(), known, n=1)
-    return f" Did you mean {matches[0]!r}?" if matches else ""
 
 
 def _sinks_beside(folder: Path, value: Any) -> Any:
