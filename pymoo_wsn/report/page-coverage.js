@@ -163,7 +163,7 @@ function canvasOf(values, width, shade) {
   const image = new ImageData(width, height);
   const pixels = new Uint32Array(image.data.buffer);
   for (let pixel = 0; pixel < pixels.length; pixel++) pixels[pixel] = shades[Math.round(255 * values[pixel])];
-  const canvas = Object.assign(document.createElement("canvas"), { width, height });
-  canvas.getContext("2d").putImageData(image, 0, 0);
-  return canvas;
+  const pen = newPen(width, height);
+  pen.putImageData(image, 0, 0);
+  return pen.canvas;
 }

@@ -20,8 +20,7 @@ class DemandLayer {
     if (!groups.length) return;
     const paths = groups.map((group) => map.outline(group.corners));
     for (const state of STATES) {
-      const { width, height } = map.canvas;
-      const sheet = Object.assign(document.createElement("canvas"), { width, height }).getContext("2d");
+      const sheet = newPen(map.canvas.width, map.canvas.height);
       sheet.setTransform(pen.getTransform());
       sheet.lineJoin = "round";
       groups.forEach((group, index) => drawGroup(sheet, paths[index], group, state));

@@ -2,21 +2,30 @@
 
 const RAMP = ["#440154", "#3b528b", "#21918c", "#5ec962", "#fde725"];
 
-function rampColour(share, ramp = RAMP) {
+function rampColour(share, ramp) {
   const at = Math.min(share * (ramp.length - 1), ramp.length - 1 - 1e-9);
   const low = Math.floor(at);
   const [from, to] = [channels(ramp[low]), channels(ramp[low + 1])];
   return `rgb(${from.map((value, i) => Math.round(value + (to[i] - value) * (at - low)))})`;
 }
 
+// Fills in the key `name` to a `ramp` from `low` to `high`; returns the colour of a value.
+function showRamp(name, label, ramp, [low, high], digits) {
+  byId(`${name}-label`).textContent = label;
+  byId(`${name}-low`).textContent = low === undefined ? "" : +low.toPrecision(digits);
+  byId(`${name}-high`).textContent = high === undefined ? "" : +high.toPrecision(digits);
+  byId(`${name}-ramp`).style.background = `linear-gradient(to right, ${ramp})`;
+  return (value) => rampColour((value - low) / (high - low || 1), ramp);
+}
+
 function extent(values) {
   const known = values.filter((value) => value !== null);
-  return known.length ? [Math.min(...known), Math.max(...known)] : [0, 1];
+  return known.length ? [Math.min(...known), Math.max(...known)] : [];
 }
 
 // A linear scale from a measure, its start included, to pixels.
 function axisScale(measure, from, to, tickCount) {
-  let [low, high] = extent([...measure.values, measure.start]);
+  let [low = 0, high = 1] = extent([...measure.values, measure.start]);
   const margin = 0.06 * (high - low > 1e-9 * Math.abs(high) ? high - low : Math.abs(high) || 1);
   [low, high] = [low - margin, high + margin];
   const step = roundLength((high - low) / tickCount);
@@ -95,25 +104,14 @@ class FrontChart {
       const side = start[0] > right - 50 ? -40 : 12;
       this.add("text", { x: start[0] + side, y: start[1] + 9 }, "start");
     }
-    const colour = third && this.colourKey(third);
+    byId("third").hidden = !third;
+    const colour = third && showRamp("third", third.axisLabel, RAMP, extent(third.values), 4);
     for (const row of rows) {
       const [cx, cy] = this.points[row];
       const dot = this.add("circle", { class: "dot", cx, cy, r: third ? 4 : 3, "data-solution": numbers[row] });
-      if (colour) dot.style.fill = colour(row);
+      if (colour) dot.style.fill = colour(third.values[row]);
     }
     this.ring = this.add("circle", { class: "ring", r: 8 });
-  }
-
-  // Fills in the key to the third objective; returns the colour of a row.
-  colourKey(measure) {
-    const [low, high] = extent(measure.values);
-    byId("third").hidden = false;
-    byId("third-label").textContent = measure.axisLabel;
-    const known = measure.values.some((value) => value !== null);
-    byId("third-low").textContent = known ? +low.toPrecision(4) : "";
-    byId("third-high").textContent = known ? +high.toPrecision(4) : "";
-    byId("ramp").style.background = `linear-gradient(to right, ${RAMP})`;
-    return (row) => rampColour((measure.values[row] - low) / (high - low || 1));
   }
 
   mark(row) {

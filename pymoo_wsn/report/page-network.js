@@ -19,14 +19,15 @@ class NetworkLayer {
   drawDrains(pen, map) {
     const drains = this.drains(map.row);
     const routed = [...drains.keys()].filter((sensor) => drains[sensor] >= 0).sort((a, b) => drains[a] - drains[b]);
-    const [low, high] = [drains[routed[0]], drains[routed.at(-1)]];
+    const ends = [drains[routed[0]], drains[routed.at(-1)]];
+    const colour = showRamp("drain", `Drain (${this.unit} per round)`, this.ramp, ends, 3);
     const circle = (sensor, radius) => {
       pen.beginPath();
       pen.arc(...map.points[sensor], radius, 0, 2 * Math.PI);
     };
     Object.assign(pen, { strokeStyle: palette("ink"), lineWidth: 0.6 * map.size });
     for (const sensor of routed) {
-      pen.fillStyle = rampColour((drains[sensor] - low) / (high - low || 1), this.ramp);
+      pen.fillStyle = colour(drains[sensor]);
       circle(sensor, 11 * map.size);
       pen.fill();
       pen.stroke();
@@ -38,11 +39,6 @@ class NetworkLayer {
       pen.stroke();
     }
     byId("drain-key").hidden = !routed.length;
-    if (!routed.length) return;
-    byId("drain-label").textContent = `Drain (${this.unit} per round)`;
-    byId("drain-low").textContent = +low.toPrecision(3);
-    byId("drain-high").textContent = +high.toPrecision(3);
-    byId("drain-ramp").style.background = `linear-gradient(to right, ${this.ramp})`;
     byId("first-flat").textContent = first < 0 ? "" : `The ring marks ${map.ids[first]}, whose battery is empty first, after ${rounds}.`;
   }
 

@@ -8,6 +8,10 @@ function append(parent, tag, text = "") {
   return Object.assign(parent.appendChild(document.createElement(tag)), { textContent: text });
 }
 
+function newPen(width, height) {
+  return Object.assign(document.createElement("canvas"), { width, height }).getContext("2d");
+}
+
 function palette(name) {
   return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 }
@@ -30,7 +34,7 @@ function roundLength(length) {
 function nearest(points, x, y, reach) {
   let found = -1;
   points.forEach((point, index) => {
-    const gap = point ? Math.hypot(point[0] - x, point[1] - y) : Infinity;
+    const gap = Math.hypot(point[0] - x, point[1] - y);
     if (gap < reach) [found, reach] = [index, gap];
   });
   return found;
