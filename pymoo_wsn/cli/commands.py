@@ -2,7 +2,6 @@
 
 import functools
 import json
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -90,11 +89,10 @@ def optimize(
         objectives=",".join(objectives) if objectives else None,
         movement=movement,
         min_coverage=min_coverage,
+        max_cost=max_cost,
         connected=2 if survive_failure else connected or None,
         grid=grid,
     )
-    if max_cost is not None:
-        site = replace(site, options={**site.options, "max_cost": max_cost})
     if site.n_candidates and site.options.get("connected") == 2:
         raise ValueError("--survive-failure does not apply to candidate sites; give --connected.")
     if lifetime_bound:

@@ -18,6 +18,7 @@ from pymoo_wsn.report.labels import (
     metres,
     percent,
     percent_bound,
+    sensor_kinds,
     square_metres,
 )
 
@@ -29,10 +30,9 @@ _ROUNDS, _WEIGHT = Quantity("Lifetime", "rounds"), Quantity("Weight")
 def understood(site: Site, auto: bool = False, auto_radius: bool = False) -> list[str]:
     """How the input was read, and the scenario that came of it."""
     scenario, radio = site.scenario, site.scenario.radio
-    counts = {"stationary": len(scenario.stationary), "mobile": len(scenario.mobile)}
-    kinds = [f"{count:,} {kind}" for kind, count in counts.items() if count]
-    if scenario.new:
-        kinds.append("new ones as needed" if auto else f"{scenario.new:,} new")
+    kinds = sensor_kinds(scenario)
+    if auto:
+        kinds[-1] = "new ones as needed"
     if site.n_candidates:
         kinds.append(f"{counted(site.n_candidates, 'site')} to choose from")
     model = scenario.sensing.name.lower()

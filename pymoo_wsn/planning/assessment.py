@@ -15,6 +15,7 @@ from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.planning.network_facts import KEYS, network_facts
 from pymoo_wsn.planning.result import Result
 from pymoo_wsn.planning.sizing import Sizing
+from pymoo_wsn.problems.base import cut_off
 
 Facts = dict[str, Any]
 
@@ -66,7 +67,7 @@ def assess_site(
         measurer = site.measurer()
     now = measuring.start_solution(site.scenario)
     measures = measurer.measure(now, exact=True)[list(quantities)]
-    measures = measuring.without_penalties(measures, quantities, site.scenario, now)
+    measures = measuring.without_penalties(measures, quantities, cut_off(site.scenario, now))
     facts["coverage_exact"] = measurer.coverage_is_exact
     if site.scenario.demand is not None:
         covered = measurer.reference.item_shares(now)

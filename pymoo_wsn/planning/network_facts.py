@@ -9,6 +9,7 @@ from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.metrics.obstacles import can_cut_off
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.problems.base import has_sink
 
 KEYS = (
     *("connected", "isolated", "cut_nodes", "busiest_relay"),
@@ -53,7 +54,7 @@ def network_facts(site: Site, x: Floats, lifetime_bound: bool | None = None) -> 
 
 def require_sink(site: Site) -> None:
     """Refuse the bound on lifetime for a site that has no lifetime."""
-    if site.scenario.radio is None or site.scenario.radio.sink is None:
+    if not has_sink(site.scenario):
         raise ValueError("--lifetime-bound needs a sink; give --sink, or leave it out.")
 
 

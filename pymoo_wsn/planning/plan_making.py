@@ -1,14 +1,19 @@
 """From a site and a search to a result."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import numpy as np
 
 from pymoo_wsn.io.results.result_files import NUMBER_COLUMN
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.planning.result import Result
-from pymoo_wsn.planning.search import INTERRUPTED, Control, Found, Search
+from pymoo_wsn.planning.search import Control, Found, Search
 from pymoo_wsn.planning.sizing import NothingToPlace, Sizing, size_network
+from pymoo_wsn.problems.base import SensorProblem
 
+_INTERRUPTED = "The run was interrupted; this is what it had found."
 _RETRIES = 3
 _MARGIN = 0.001
 
@@ -46,13 +51,7 @@ def make_plan(
         others = np.delete(problem.score(X)[1], problem.constraints.index("min_coverage"), axis=1)
         met = (met or (others <= 0).all()) and coverage.max() >= wanted
         X = X[coverage >= wanted] if met else X[[coverage.argmax()]]
-    details = {
-        "evaluations": int(found.evaluations),
-        "seconds": found.seconds,
-        "interrupted": control.stopped,
-        "request_met": bool(met),
-    }
-    notes = [INTERRUPTED] * control.stopped
+    details, notes = dict[str, Any](), list[str]()
     if (bound := problem.coverage_bound()) is not None:
         details["coverage_bound"] = bound
     if met and found.gap is not None:
@@ -67,18 +66,39 @@ def make_plan(
         notes += explain(site, X[0], bound, search, control, auto)
     if problem.must_cover and problem.measure(X)["coverage"].max() < 1:
         notes.append("No solution meets all of the demand: too few mobile sensors reached it.")
-    result = Result.of(
+    found = found._replace(X=X, feasible=bool(met))
+    result = result_of(site, problem, found, search, control, title, details, notes)
+    return result._with(sizing=sizing)
+
+
+def result_of(
+    site: Site,
+    problem: SensorProblem,
+    found: Found,
+    search: Search,
+    control: Control,
+    title: str,
+    details: Mapping[str, Any],
+    notes: Sequence[str] = (),
+) -> Result:
+    """What was `found` as a result, with the record of its search before any further `details`."""
+    usual = {
+        "evaluations": int(found.evaluations),
+        "seconds": found.seconds,
+        "interrupted": control.stopped,
+        "request_met": found.feasible,
+    }
+    return Result.of(
         site,
         problem,
-        X,
+        found.X,
         algorithm=search.name,
         parameters=search.parameters,
         seed=search.seed,
-        details=details,
+        details={**usual, **details},
         title=title,
-        notes=notes,
+        notes=[*[_INTERRUPTED] * control.stopped, *notes],
     )
-    return result._with(sizing=sizing)
 
 
 def find_count(site: Site, search: Search, control: Control) -> Sizing:

@@ -4,9 +4,10 @@ from typing import Any
 
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.operators.matching import match_targets
+from pymoo_wsn.planning.plan_making import result_of
 from pymoo_wsn.planning.radius import find_radius, with_radius
 from pymoo_wsn.planning.result import Result
-from pymoo_wsn.planning.search import INTERRUPTED, Control, Search
+from pymoo_wsn.planning.search import Control, Found, Search
 
 
 def plan_radius(
@@ -26,25 +27,10 @@ def plan_radius(
     if not site.scenario.encoding.n_var:
         return facts | {"best_coverage": found.coverage, "request_met": True, "notes": []}, None
     problem = site.problem()
-    details = {
-        "evaluations": control.evaluations,
-        "seconds": control.seconds,
-        "interrupted": control.stopped,
-        "request_met": True,
-        "coverage_bound": problem.coverage_bound(),
-    }
     # The search has no reason to care which mobile sensor takes which place.
     x, matched = found.x, match_targets(problem, found.x)
     if (problem.score(matched)[1] <= problem.score(x)[1].clip(0)).all():
         x = matched
-    return facts, Result.of(
-        site,
-        problem,
-        x,
-        algorithm=search.name,
-        parameters=search.parameters,
-        seed=search.seed,
-        details=details | facts,
-        title=title,
-        notes=[INTERRUPTED] * control.stopped,
-    )
+    details = {"coverage_bound": problem.coverage_bound(), **facts}
+    whole = Found(x, True, control.evaluations, control.seconds)
+    return facts, result_of(site, problem, whole, search, control, title, details)

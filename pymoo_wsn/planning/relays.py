@@ -5,13 +5,13 @@ import math
 
 import numpy as np
 
-from pymoo_wsn.io.results.measuring import start_layout
+from pymoo_wsn.io.results.measuring import start_solution
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.health import longest_needed_hop, network_health
 from pymoo_wsn.metrics.relays import fewest_relays
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.planning.search import Control, Search
-from pymoo_wsn.planning.sizing import Sizing, Trial, grow, trial_of, try_count
+from pymoo_wsn.planning.sizing import Sizing, Trial, grow, trial_of, trying
 
 _ROUNDING = 1e-9
 
@@ -46,11 +46,7 @@ def size_relays(site: Site, search: Search, control: Control) -> Sizing:
             if not sizing.met:
                 del sizing.trials[first]
 
-    def is_enough(count: int) -> bool:
-        if count not in sizing.trials and not (control.stopped and sizing.trials):
-            sizing.trials[count] = try_count(site, count, search.trial(), control)
-        return count in sizing.trials and sizing.trials[count].enough
-
+    is_enough = trying(site, sizing, search, control)
     count = grow(site, first, is_enough)[1]
     if is_enough(count):
         bisect.bisect_left(range(sizing.lower_bound, count), True, key=is_enough)
@@ -65,7 +61,7 @@ def _lower_bound(site: Site) -> int:
     if len(scenario.mobile) or not (radio and radio.range):
         return 0
     standing = site.with_new(0).scenario
-    hop = longest_needed_hop(standing, standing.encoding.solution(start_layout(standing)))
+    hop = longest_needed_hop(standing, start_solution(standing))
     if scenario.field.walls or scenario.field.terrain is not None:
         return int(hop > radio.range * (1 + _ROUNDING))  # One relay may open a much shorter way.
     return max(math.ceil(hop / radio.range - _ROUNDING) - 1, 0)

@@ -22,7 +22,6 @@ from pymoo_wsn.study.clock import Clock
 Progress = Callable[[str, float], None]
 
 FRONT_TRACER = "front-tracer"
-INTERRUPTED = "The run was interrupted; this is what it had found."
 _TRIAL_SHARE = 0.25
 _TRIAL_EVALUATIONS = 8000  # where no budget is given
 
@@ -199,11 +198,9 @@ class Search:
         feasible = best.get("FEAS").ravel()
         kept = best[feasible] if feasible.any() else best[[best.get("CV").argmin()]]
         X = truest.added_to(kept.get("X"))
-        gap = (
-            getattr(algorithm, "statistics", dict[str, float])().get("gap")
-            if feasible.any()
-            else None
-        )
+        gap = None
+        if feasible.any() and hasattr(algorithm, "statistics"):
+            gap = algorithm.statistics().get("gap")
         return Found(X, bool(feasible.any()), algorithm.evaluator.n_eval, clock.seconds, gap)
 
     def _set_up(self, problem: SensorProblem) -> Algorithm:

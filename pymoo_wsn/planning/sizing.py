@@ -110,18 +110,13 @@ def size_network(site: Site, search: Search, control: Control) -> Sizing:
     scenario = site.scenario
     fewest = max(scenario.k - (scenario.n_sensors - scenario.new), 0)
     sizing = Sizing(target, _lower_bound(site, target, fewest), exact)
-
-    def is_enough(count: int) -> bool:
-        if count not in sizing.trials and not (control.stopped and sizing.trials):
-            sizing.trials[count] = try_count(site, count, search.trial(), control)
-        return count in sizing.trials and sizing.trials[count].enough
-
+    is_enough = trying(site, sizing, search, control)
     too_few, count = grow(site, sizing.lower_bound, is_enough)
     if is_enough(count):
         bisect.bisect_left(range(too_few + 1, count), True, key=is_enough)
         # The answer should not hang on a short run, so one fewer gets the whole budget.
         while (fewer := sizing.count - 1) >= sizing.lower_bound and not control.stopped:
-            tries = [try_count(site, fewer, search, control), sizing.trials.get(fewer)]
+            tries = [_try_count(site, fewer, search, control), sizing.trials.get(fewer)]
             sizing.trials[fewer] = max(filter(None, tries), key=lambda t: (t.feasible, t.coverage))
             if not sizing.trials[fewer].enough:
                 break
@@ -130,6 +125,17 @@ def size_network(site: Site, search: Search, control: Control) -> Sizing:
         with contextlib.suppress(ValueError):
             is_enough(max(round(share * sizing.count), fewest))
     return sizing
+
+
+def trying(site: Site, sizing: Sizing, search: Search, control: Control) -> Callable[[int], bool]:
+    """A test of whether a count is enough, which adds a short run to `sizing` if need be."""
+
+    def is_enough(count: int) -> bool:
+        if count not in sizing.trials and not (control.stopped and sizing.trials):
+            sizing.trials[count] = _try_count(site, count, search.trial(), control)
+        return count in sizing.trials and sizing.trials[count].enough
+
+    return is_enough
 
 
 def grow(site: Site, count: int, is_enough: Callable[[int], bool]) -> tuple[int, int]:
@@ -179,7 +185,7 @@ def _lower_bound(site: Site, target: float, fewest: int) -> int:
     return bisect.bisect_left(range(most), least, lo=fewest, key=lambda n: _bound(site, n))
 
 
-def try_count(site: Site, count: int, search: Search, control: Control) -> Trial:
+def _try_count(site: Site, count: int, search: Search, control: Control) -> Trial:
     """Search for the most coverage with `count` new sensors."""
     sized = site.with_new(count)
     if not sized.scenario.encoding.n_var:

@@ -10,7 +10,7 @@ from pymoo_wsn.io.results import result_files, solutions
 from pymoo_wsn.io.results.atomic import write_together
 from pymoo_wsn.io.results.plan import plan_csv, plan_geojson, waypoints_csv
 from pymoo_wsn.io.results.result import ResultData
-from pymoo_wsn.io.results.uncovered import uncovered_csv
+from pymoo_wsn.io.results.spreadsheet import csv_text, marked
 from pymoo_wsn.metrics.travel import goes_around
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.report import notes
@@ -131,13 +131,15 @@ def drawn_elsewhere(wait_for: _Drawn) -> Iterator[None]:
 
 
 def _choice_files(result: ResultData) -> dict[str, str | bytes]:
-    files: dict[str, str | bytes] = {"plan.csv": plan_csv(result.site, result.layout())}
-    if result.site.projection is not None:
-        files["plan.geojson"] = plan_geojson(result.site, result.layout())
-    if WAYPOINTS in further_files(result.site.scenario):
-        files[WAYPOINTS] = waypoints_csv(result.site, result.layout())
-    if UNCOVERED in further_files(result.site.scenario):
-        files[UNCOVERED] = uncovered_csv(result.uncovered)
+    site, layout = result.site, result.layout()
+    further = further_files(site.scenario)
+    files: dict[str, str | bytes] = {"plan.csv": plan_csv(site, layout)}
+    if site.projection is not None:
+        files["plan.geojson"] = plan_geojson(site, layout)
+    if WAYPOINTS in further:
+        files[WAYPOINTS] = waypoints_csv(site, layout)
+    if UNCOVERED in further:
+        files[UNCOVERED] = marked(csv_text(result.uncovered))
     return files | (_drawn.get()() or drawings(result))
 
 

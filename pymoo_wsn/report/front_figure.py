@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import blended_transform_factory
 
+from pymoo_wsn.io.results.choosing import is_defined
 from pymoo_wsn.report import style
 from pymoo_wsn.report.labels import Display
 
@@ -54,7 +55,7 @@ def draw(
 
     columns = [1, 0] if ax.name != "3d" else [1, 2, 0]
     points = values[:, columns]
-    defined = np.isfinite(front.to_numpy(float)).all(axis=1)
+    defined = is_defined(front)
     name = style.literal(label or "front")
     sizes: list[Line2D] = []
     if len(shown) > 2 and ax.name != "3d" and label is None and color is None:

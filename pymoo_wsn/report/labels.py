@@ -147,20 +147,21 @@ def ground_rules(scenario: "Scenario") -> list[str]:
     return rules
 
 
-def sensors_and(scenario: "Scenario", sites: str) -> str:
-    """`sensor_counts` and the words for the `sites`, whichever of them there are."""
-    return " and ".join(
-        filter(None, [sensor_counts(scenario) if scenario.n_sensors else "", sites])
-    )
-
-
-def sensor_counts(scenario: "Scenario") -> str:
-    """Such as "80 stationary and 20 new sensors"."""
+def sensor_kinds(scenario: "Scenario") -> list[str]:
+    """Such as ["80 stationary", "20 new"]."""
     counts = {
         "stationary": len(scenario.stationary),
         "mobile": len(scenario.mobile),
         "new": scenario.new,
     }
-    *others, last = [f"{count:,} {kind}" for kind, count in counts.items() if count]
-    listed = f"{', '.join(others)} and {last}" if others else last
-    return f"{listed} sensor{'s' if scenario.n_sensors > 1 else ''}"
+    return [f"{count:,} {kind}" for kind, count in counts.items() if count]
+
+
+def sensors_and(scenario: "Scenario", sites: str) -> str:
+    """Such as "80 stationary and 20 new sensors", and then any words for the `sites`."""
+    if not scenario.n_sensors:
+        return sites
+    *others, last = sensor_kinds(scenario)
+    kinds = f"{', '.join(others)} and {last}" if others else last
+    sensors = f"{kinds} sensor{'s' * (scenario.n_sensors > 1)}"
+    return f"{sensors} and {sites}" if sites else sensors

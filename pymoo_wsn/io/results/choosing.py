@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pymoo_wsn.algorithms.core.knee import knee_row
 from pymoo_wsn.model.checks import Floats
@@ -22,6 +23,11 @@ def costs(front: pd.DataFrame, quantities: Quantities, columns: Sequence[str]) -
     values = front[list(columns)].to_numpy(float)
     signs = [-1.0 if quantities[name].maximize else 1.0 for name in columns]
     return np.where(np.isfinite(values), values * signs, np.inf)
+
+
+def is_defined(front: pd.DataFrame) -> NDArray[np.bool_]:
+    """(n,) whether a row has every measure. It lacks some where a sensor is cut off."""
+    return np.isfinite(front.to_numpy(float)).all(axis=1)
 
 
 def shares_first(quantities: Quantities, objectives: Sequence[str]) -> list[str]:
@@ -41,8 +47,7 @@ def default(
     The knee is the row nearest the ideal point, of those that cover no less than the start. A row
     with an undefined measure, as when a sensor is cut off, is taken only if all are such.
     """
-    defined = np.isfinite(front.to_numpy(float)).all(axis=1)
-    rows = np.flatnonzero(defined | ~defined.any())
+    rows = _eligible(front)
     front = front.iloc[rows]
     first, gains = shares_first(quantities, objectives)[0], None
     if quantities[first].is_share:
@@ -64,8 +69,7 @@ def among_sites(
     The knee is never the row that covers least, which is to build nothing, unless it is alone.
     """
     limits = {name: limit for name, limit in asked.items() if limit is not None}
-    defined = np.isfinite(front.to_numpy(float)).all(axis=1)
-    rows = np.flatnonzero(defined | ~defined.any())
+    rows = _eligible(front)
     if limits and len(front) > 1:
         return int(rows[within_limits(front.iloc[rows], quantities, objectives, limits)])
     knee = int(rows[default(front.iloc[rows], quantities, objectives, {})])
@@ -98,6 +102,12 @@ def within_limits(
         raise ValueError(_what_binds(front, quantities, limits, met))
     order = sorted(shares_first(quantities, objectives), key=lambda name: name in limits)
     return int(rows[np.lexsort(costs(front, quantities, order)[rows].T[::-1])[0]])
+
+
+def _eligible(front: pd.DataFrame) -> NDArray[np.intp]:
+    """The rows that have every measure or, if none has, all of them."""
+    defined = is_defined(front)
+    return np.flatnonzero(defined | ~defined.any())
 
 
 def _what_binds(

@@ -1,6 +1,6 @@
 """The measures of solutions as they are shown to people, with no penalty among them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -22,35 +22,22 @@ if TYPE_CHECKING:
 
 
 def without_penalties(
-    table: pd.DataFrame, quantities: Mapping[str, Quantity], scenario: Scenario, X: ArrayLike
+    table: pd.DataFrame, quantities: Mapping[str, Quantity], is_cut_off: ArrayLike
 ) -> pd.DataFrame:
-    """`table` with infinity in the columns that need paths, wherever a sensor is cut off.
+    """`table` with infinity in the columns that need paths, in the rows where a sensor is cut off.
 
     Optimisers get a finite penalty there, so that they can compare such layouts.
     """
-    return _masked(table, quantities, lambda: cut_off(scenario, X))
-
-
-def _masked(
-    table: pd.DataFrame, quantities: Mapping[str, Quantity], is_cut_off: Callable[[], ArrayLike]
-) -> pd.DataFrame:
-    routed = [name for name in table if quantities[name].needs_paths]
-    if routed:
-        table = table.copy()
-        table.loc[is_cut_off(), routed] = np.inf
+    table = table.copy()
+    for name in table:
+        if quantities[name].needs_paths:
+            table.loc[is_cut_off, name] = np.inf
     return table
 
 
 def reported_measures(problem: "SensorProblem", X: ArrayLike) -> pd.DataFrame:
     """One row per solution, scored as exactly as the problem can."""
-    return front_without_penalties(problem.measure(X, exact=True), problem.quantities, problem, X)
-
-
-def front_without_penalties(
-    table: pd.DataFrame, quantities: Mapping[str, Quantity], problem: "SensorProblem", X: ArrayLike
-) -> pd.DataFrame:
-    """`without_penalties` for the solutions of any problem."""
-    return _masked(table, quantities, lambda: problem.cut_off(X))
+    return without_penalties(problem.measure(X, exact=True), problem.quantities, problem.cut_off(X))
 
 
 def ids_of(site: Site, layout: Layout) -> tuple[str, ...]:
@@ -81,7 +68,8 @@ def start_without_penalties(
     standing = without_new(scenario)
     if standing is None or not start:
         return start
-    table = without_penalties(pd.DataFrame([start]), quantities, standing, start_solution(standing))
+    is_cut_off = cut_off(standing, start_solution(standing))
+    table = without_penalties(pd.DataFrame([start]), quantities, is_cut_off)
     return {name: float(table[name].iloc[0]) for name in start}
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pymoo_wsn.io.results.measuring import ids_of, start_layout
-from pymoo_wsn.io.results.spreadsheet import csv_cell
+from pymoo_wsn.io.results.spreadsheet import csv_cell, marked
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics import travel
 from pymoo_wsn.metrics.travel import goes_around
@@ -144,9 +144,7 @@ def _csv(table: pd.DataFrame) -> str:
     for name, *numbers in _rows(table):
         cells = ("" if number is None else repr(number) for number in numbers)
         lines.append(",".join([csv_cell(name), *cells]))
-    text = "\n".join(lines) + "\n"
-    # Without the mark, Excel reads other letters in a legacy code page.
-    return text if text.isascii() else "\ufeff" + text
+    return marked("\n".join(lines) + "\n")
 
 
 def plan_geojson(site: Site, layout: Layout) -> str:

@@ -165,7 +165,7 @@ class ResultData:
     @cached_property
     def cut_off(self) -> NDArray[np.bool_]:
         """(n,) whether a solution lacks a measure because a sensor has no path to the sink."""
-        return ~np.isfinite(self.front.to_numpy(float)).all(axis=1)
+        return ~choosing.is_defined(self.front)
 
     @cached_property
     def uncovered(self) -> pd.DataFrame:

@@ -81,7 +81,7 @@ def read_result_data(folder: str | os.PathLike[str]) -> ResultData:
     return result._with(
         X=X,
         # The first release stored a penalty as the energy of a network that is cut off.
-        front=measuring.front_without_penalties(result.front, quantities, result.problem, X),
+        front=measuring.without_penalties(result.front, quantities, result.problem.cut_off(X)),
         start=measuring.start_without_penalties(dict(result.start), quantities, scenario),
         folder=folder,
         attachments={name: (folder / name).read_bytes() for name in sorted(attached)},

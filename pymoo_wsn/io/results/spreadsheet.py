@@ -31,3 +31,8 @@ def csv_text(table: "pd.DataFrame") -> str:
     for column in safe.select_dtypes(exclude=["number", "bool"]):
         safe[column] = safe[column].astype(object).map(as_text)
     return safe.to_csv(index=False, lineterminator="\n")
+
+
+def marked(text: str) -> str:
+    """`text` with a byte-order mark if need be: Excel would take it for a legacy code page."""
+    return text if text.isascii() else "\ufeff" + text

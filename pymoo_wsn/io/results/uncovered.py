@@ -6,7 +6,6 @@ import shapely
 from numpy.typing import NDArray
 
 from pymoo_wsn.io.results.plan import in_input_coordinates
-from pymoo_wsn.io.results.spreadsheet import csv_text
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.demand import Demand
@@ -44,9 +43,3 @@ def places_of(demand: Demand, items: NDArray[np.intp]) -> Floats:
     """(n, 2) a point on each of `items`, in metres."""
     shapes = demand.geometry[items]
     return shapes if shapes.ndim == 2 else shapely.get_coordinates(shapely.point_on_surface(shapes))
-
-
-def uncovered_csv(table: pd.DataFrame) -> str:
-    """The table as a file, with the mark that Excel needs for letters outside ASCII."""
-    text = csv_text(table)
-    return text if text.isascii() else "\ufeff" + text
