@@ -73,19 +73,10 @@ def test_map_coordinates_lose_nothing(polygon):
     assert area(far, centres + shift, 1.5) == pytest.approx(area(polygon, centres, 1.5), abs=1e-7)
 
 
-@pytest.mark.parametrize("layout", ["even", "crowd", "far clusters", "one outsized", "line"])
+@pytest.mark.parametrize("layout", shapes.LAYOUTS)
 @pytest.mark.parametrize("k", [1, 3])
 def test_cell_lists_miss_no_neighbour(layout, k):
-    rng = np.random.default_rng(1)
-    centres, radii = rng.uniform(0, 10, (220, 2)), rng.uniform(0.3, 0.6, 220)
-    if layout == "crowd":
-        centres = rng.normal(1, 0.4, centres.shape)
-    elif layout == "far clusters":
-        centres, radii = rng.uniform(0, 9, (5, 2)).repeat(44, axis=0) + centres / 30, radii / 12
-    elif layout == "one outsized":
-        radii[7] = 4
-    elif layout == "line":
-        centres[:, 1] = 0
+    centres, radii = shapes.sensors_in(layout, 220)
     expected = naive.k_covered_area(shapes.RING, centres, radii, k, segments=32)
     assert area(shapes.RING, centres, radii, k) == pytest.approx(expected, rel=2e-4)
 

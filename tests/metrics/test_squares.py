@@ -108,19 +108,10 @@ def test_map_coordinates_lose_nothing(polygon):
     assert area(far, centres + shift, 1.5) == pytest.approx(expected, abs=1e-7)
 
 
-@pytest.mark.parametrize("layout", ["even", "crowd", "far clusters", "one outsized", "line"])
+@pytest.mark.parametrize("layout", shapes.LAYOUTS)
 @pytest.mark.parametrize("k", [1, 3])
 def test_cell_lists_miss_no_neighbour(layout, k):
-    rng = np.random.default_rng(1)
-    centres, halves = rng.uniform(0, 10, (400, 2)), rng.uniform(0.3, 0.6, 400)
-    if layout == "crowd":
-        centres = rng.normal(1, 0.4, centres.shape)
-    elif layout == "far clusters":
-        centres, halves = rng.uniform(0, 9, (5, 2)).repeat(80, axis=0) + centres / 30, halves / 12
-    elif layout == "one outsized":
-        halves[7] = 4
-    elif layout == "line":
-        centres[:, 1] = 0
+    centres, halves = shapes.sensors_in(layout, 400)
     expected = shapely_area(shapes.RING, centres, halves, k)
     assert area(shapes.RING, centres, halves, k) == pytest.approx(expected, abs=1e-9)
 
