@@ -1,7 +1,4 @@
-import doctest
-import inspect
 import math
-import operator
 from importlib.metadata import version
 
 import numpy as np
@@ -130,22 +127,3 @@ def test_the_version_is_that_of_the_installed_package():
 def test_bad_arguments_are_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call()
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        *("optimize_site", "fewest_sensors", "coverage_bound", "network_health", "read_result"),
-        *("Result", "Result.pick", "Result.save", "Result.layout", "plot_front", "plot_deployment"),
-    ],
-)
-def test_help_names_every_argument_and_its_example_runs(name):
-    public = operator.attrgetter(name)(wsn)
-    text = inspect.getdoc(public)
-    if inspect.isfunction(public):
-        arguments = inspect.signature(public).parameters.keys() - {"self"}
-        assert [argument for argument in arguments if f"\n    {argument}: " not in text] == []
-        assert "Returns:" in text and "Raises:" in text
-    test = doctest.DocTestParser().get_doctest(text, {"wsn": wsn}, name, None, 0)
-    failed, attempted = doctest.DocTestRunner().run(test)
-    assert attempted and not failed

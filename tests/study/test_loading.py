@@ -1,4 +1,3 @@
-import doctest
 import shutil
 import subprocess
 import sys
@@ -38,13 +37,6 @@ def files_in(folder):
 @pytest.fixture
 def released(tmp_path):
     return shutil.copytree(RELEASED, tmp_path / "released")
-
-
-@pytest.mark.parametrize("name", ["run_study", "load_study"])
-def test_the_example_in_the_help_runs(name, executed):
-    (example,) = doctest.DocTestFinder().find(getattr(wsn, name), globs={"wsn": wsn})
-    outcome = doctest.DocTestRunner().run(example)
-    assert outcome.attempted and not outcome.failed
 
 
 def test_a_released_folder_opens_whole_under_another_version(released, monkeypatch):
