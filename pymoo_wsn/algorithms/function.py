@@ -13,7 +13,7 @@ from pymoo.core.termination import NoTermination, Termination
 
 from pymoo_wsn.algorithms.core.parameters import RunOptions
 from pymoo_wsn.algorithms.core.weighted import WeightedAlgorithm, Weights
-from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.checks import Floats, name_of
 from pymoo_wsn.problems.base import SensorProblem
 
 Optimizer = Callable[[Callable[[Any], Any], Floats, Floats, int], Any]
@@ -220,12 +220,6 @@ class _OptimizerThread:
             self.messages.put(None if isinstance(error, _BudgetSpent) else error)
         finally:
             self.at_rest.set()
-
-
-def name_of(optimizer: Any) -> str:
-    """The name by which messages call a function, a partial or a callable object."""
-    named = getattr(optimizer, "func", optimizer)
-    return getattr(named, "__name__", type(named).__name__)
 
 
 def _check_form(optimizer: Any) -> None:

@@ -2,7 +2,6 @@
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
 
 from pymoo_wsn.kernels.basics import Sensors
 from pymoo_wsn.kernels.outline import Outline, build_outline
@@ -11,11 +10,6 @@ from pymoo_wsn.model.demand import Areas
 from pymoo_wsn.model.field import Field
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.model.shapes import Shape
-
-
-def rows_of(X: ArrayLike, scenario: Scenario) -> Floats:
-    """One solution or several as a checked (n, n_var) array that a kernel can take."""
-    return scenario.encoding.rows(X)
 
 
 def sensors_of(scenario: Scenario, origin: tuple[float, ...]) -> Sensors:

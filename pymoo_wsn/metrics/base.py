@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.kernels.threads import map_rows
-from pymoo_wsn.metrics.arrays import rows_of, sensors_of
+from pymoo_wsn.metrics.arrays import sensors_of
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
@@ -34,7 +34,7 @@ class Coverage(checks.Immutable, ABC):
 
     def values(self, X: ArrayLike) -> Floats:
         """(n,) coverage of each solution, 0 to 1."""
-        rows = rows_of(X, self.scenario)
+        rows = self.scenario.encoding.rows(X)
         shares = map_rows(self._totals, rows, self.scenario.n_sensors) / self.whole
         return np.where(shares > 1 - ROUNDING, 1.0, np.maximum(shares, 0.0))
 
@@ -51,8 +51,7 @@ class Coverage(checks.Immutable, ABC):
 
     def of_some(self, sensors: Ints) -> float:
         """The exact coverage by just these `sensors`, in a scenario where nothing is free."""
-        twin = object.__new__(type(self))  # A copy would be the same object.
-        vars(twin).update(vars(self))
+        twin = self._twin()
         twin._keep_only(sensors)
         return float(twin._totals(np.empty((1, 0)))[0] / self.whole)
 

@@ -22,7 +22,7 @@ from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.field import Field
 from pymoo_wsn.model.profile import STEPS
-from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.scenario import Scenario, require_scenario
 from pymoo_wsn.model.sensing import FULL_TURN
 
 _ROUNDING, _SIGHT_ROUNDING = 1e-9, 2e-6
@@ -56,10 +56,7 @@ def coverage_bound(scenario: Scenario, grid: float | None = None) -> float:
         >>> round(wsn.coverage_bound(scenario), 3)
         0.314
     """
-    if not isinstance(scenario, Scenario):
-        raise ValueError(
-            f"scenario is a {type(scenario).__name__}; give a Scenario, such as problem.scenario."
-        )
+    require_scenario(scenario)
     scenario.require_sensors()
     reference = reference_metric(scenario, grid if grid is None else checks.positive("grid", grid))
     if scenario.demand is not None:
@@ -108,7 +105,7 @@ def _packing_bound(scenario: Scenario) -> float:
 
 def _area_bound(scenario: Scenario) -> float:
     field, k, radii, sensing = scenario.field, scenario.k, scenario.radii, scenario.sensing
-    settled = np.setdiff1d(np.arange(len(scenario.stationary)), scenario.encoding.aimed)
+    settled = scenario.encoding.settled
     # Areas by layer and by how many more sensors they need; then the base layer less the others.
     areas = np.empty((len(field.layers), k + 1))
     for layer, (shape, _) in enumerate(field.layers):
@@ -143,8 +140,11 @@ def _share_near_allowed(scenario: Scenario) -> float:
     grown = shapely.buffer(
         places, [*reaches[:fixed], reaches[fixed:].max()], quad_segs=_ARC_SEGMENTS
     )
-    near = shapely.union_all(grown)
-    return sum(weight * (shape & near).area for shape, weight in field.layers) / field.weighted_area
+    return _share_within(field, shapely.union_all(grown))
+
+
+def _share_within(field: Field, zone: shapely.Geometry) -> float:
+    return sum(weight * (shape & zone).area for shape, weight in field.layers) / field.weighted_area
 
 
 def _reachable_share(scenario: Scenario, points: Floats, moves: Floats, k: int) -> float:
@@ -156,9 +156,7 @@ def _reachable_share(scenario: Scenario, points: Floats, moves: Floats, k: int) 
     squares = [translate(sensing.footprint(r), *at) for r, at in zip(radii, points, strict=True)]
     enclosing = moves / np.cos(np.pi / (4 * _ARC_SEGMENTS))
     reach = shapely.union_all(shapely.buffer(squares, enclosing, quad_segs=_ARC_SEGMENTS))
-    return (
-        sum(weight * (shape & reach).area for shape, weight in field.layers) / field.weighted_area
-    )
+    return _share_within(field, reach)
 
 
 def _share(

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pymoo_wsn.kernels import detection, raster
-from pymoo_wsn.metrics.arrays import edges_of, rows_of
+from pymoo_wsn.metrics.arrays import edges_of
 from pymoo_wsn.metrics.base import Coverage
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.profile import Profile
@@ -16,6 +16,7 @@ from pymoo_wsn.model.scenario import Scenario
 MAX_BITS = 2_000_000_000  # cells times k, where a cell is detected or not
 MAX_CHANCES = 40_000_000  # the same where it has a chance, at eight bytes each
 _FEWEST_CELLS = 2500  # in the field, however large the sensors
+_INCLUSIVE = 1 + 1e-12  # A chance of just the threshold counts, whichever way it rounds.
 
 
 def is_shaded(scenario: Scenario) -> bool:
@@ -41,6 +42,17 @@ def fitted_spacing(scenario: Scenario, per_radius: float, most: float | None = N
     )
     # Whole cells across the field leave no half-counted column.
     return width / math.ceil(width / spacing - 1e-9)
+
+
+def allowed_miss(scenario: Scenario) -> float:
+    """The highest chance of a miss at which a point is covered; `MEAN` if there is no threshold."""
+    threshold = scenario.sensing.threshold
+    return detection.MEAN if threshold is None else (1 - threshold) * _INCLUSIVE
+
+
+def credit(misses: Floats, allowed: float) -> Floats | NDArray[np.bool_]:
+    """Whether each point is covered or, with no threshold, its chance. See `allowed_miss`."""
+    return 1 - misses if allowed == detection.MEAN else misses <= allowed
 
 
 class CellCoverage(Coverage):
@@ -110,7 +122,9 @@ class RasterCoverage(CellCoverage):
 
     def covered(self, x: ArrayLike) -> NDArray[np.bool_]:
         planes, fixed = self.raster.planes.copy(), len(self.sensors.fixed)
-        raster.stamp_all(self.raster, self.sensors, fixed, rows_of(x, self.scenario)[0], planes)
+        raster.stamp_all(
+            self.raster, self.sensors, fixed, self.scenario.encoding.rows(x)[0], planes
+        )
         return self.unpack(planes[-1])
 
     def _totals(self, rows: Floats) -> Floats:
@@ -138,20 +152,18 @@ class DetectedCoverage(CellCoverage):
             self.spacing,
         )
         self.grid = self.grid._replace(planes=self._stationary_planes())
-        threshold = scenario.sensing.threshold
-        self.allowed_miss = detection.MEAN if threshold is None else (1 - threshold) * (1 + 1e-12)
+        self.allowed_miss = allowed_miss(scenario)
         self.whole = float(self.grid.weights.sum())
 
     def covered(self, x: ArrayLike) -> Floats | NDArray[np.bool_]:
-        x, fixed = rows_of(x, self.scenario)[0], len(self.sensors.fixed)
+        x, fixed = self.scenario.encoding.rows(x)[0], len(self.sensors.fixed)
         return self._credit(detection.detect_all(self.grid, self.sensors, fixed, x))
 
     def _stationary_planes(self) -> Floats:
         return detection.detect_all(self.grid, self.sensors, 0, self.sensors.fixed.ravel())
 
     def _credit(self, planes: Floats) -> Floats | NDArray[np.bool_]:
-        misses = planes.sum(axis=0)
-        return 1 - misses if self.allowed_miss == detection.MEAN else misses <= self.allowed_miss
+        return credit(planes.sum(axis=0), self.allowed_miss)
 
     def _totals(self, rows: Floats) -> Floats:
         return detection.detection_rows(self.grid, self.sensors, self.allowed_miss, rows)

@@ -60,8 +60,7 @@ class DemandCoverage(Coverage):
         if self.has_gradient and is_shaded(scenario):
             self.sightlines = self._walls
         self.detector = self.detector_of(self.points.shapes)
-        free = np.arange(len(scenario.stationary), scenario.n_sensors)
-        self._changing = np.union1d(scenario.encoding.aimed, free)
+        self._changing = scenario.encoding.changing
 
     @cached_property
     def _walls(self) -> "Sightlines":
@@ -166,7 +165,7 @@ class DemandCoverage(Coverage):
     @cached_property
     def _settled(self) -> NDArray[Any]:
         scenario, detector = self.scenario, self.detector
-        sensors = np.setdiff1d(np.arange(scenario.n_sensors), self._changing)
+        sensors = scenario.encoding.settled
         layout = scenario.encoding.layout(np.zeros(scenario.encoding.n_var))
         hits = detector.detect(layout.positions[sensors], sensors, layout.headings_of(sensors))
         return detector.added(detector.empty_tally(), hits)

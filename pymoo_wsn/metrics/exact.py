@@ -6,24 +6,19 @@ import numpy as np
 
 from pymoo_wsn.kernels.area import AREA, area_rows, marginal_areas
 from pymoo_wsn.kernels.threads import map_tasks, thread_count
-from pymoo_wsn.metrics.arrays import sensors_of, weighted_outline
-from pymoo_wsn.metrics.base import ROUNDING, Coverage
+from pymoo_wsn.metrics.base import ROUNDING
+from pymoo_wsn.metrics.outline import OutlineCoverage
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
 
 _SENSORS_PER_THREAD = 1000
 
 
-class ExactCoverage(Coverage):
+class ExactCoverage(OutlineCoverage):
     """Discs, with no grid."""
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
-        self.sensors = sensors_of(scenario, scenario.surface.bounds)
-        self.outline = weighted_outline(scenario.surface)
-        self.whole = scenario.surface.weighted_area
-        # Kernels answer infinity where this workspace is too small, and are asked again.
-        self._chords = 4 * scenario.n_sensors + 2 * len(self.outline.edges)
         self._most_threads = scenario.n_sensors // _SENSORS_PER_THREAD
 
     def with_gradient(self, x: Floats) -> tuple[float, Floats]:
@@ -46,18 +41,11 @@ class ExactCoverage(Coverage):
                 areas, parts = area_rows(*task, 0, 0)
             else:
                 areas, parts = _in_shares(task, threads or min(thread_count(), self._most_threads))
-            if np.inf not in areas.tolist():
+            if not self._outgrown(areas):
                 return areas, parts
-            self._chords *= 4
 
     def _marginal(self, x: Floats, who: int, spots: Floats) -> Floats:
-        while True:
-            areas = marginal_areas(
-                self.outline, self.sensors, self.scenario.k, x, who, spots, self._chords
-            )
-            if np.inf not in areas.tolist():
-                return areas
-            self._chords *= 4
+        return self._gains_by(marginal_areas, x, who, spots)
 
 
 def _in_shares(task: tuple[Any, ...], shares: int) -> tuple[Floats, Floats]:

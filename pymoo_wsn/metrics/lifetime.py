@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pymoo_wsn.kernels.threads import map_rows
-from pymoo_wsn.metrics.arrays import rows_of
 from pymoo_wsn.metrics.network import DENSE_UP_TO, Network, solution_or_start
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
@@ -46,7 +45,7 @@ class Batteries(checks.Immutable):
     def lifetime(self, X: ArrayLike) -> Floats:
         """(n,) rounds until the first sensor is empty."""
         scenario = self.network.scenario
-        return _inverse(map_rows(self._worst, rows_of(X, scenario), scenario.n_sensors))
+        return _inverse(map_rows(self._worst, scenario.encoding.rows(X), scenario.n_sensors))
 
     def with_gradient(self, x: Floats, regret: float, power: float) -> tuple[float, float, Floats]:
         """One solution's lifetime, its smooth form, and the gradient of that by `x`."""

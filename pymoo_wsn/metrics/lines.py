@@ -27,8 +27,7 @@ class LineCoverage(checks.Immutable):
         """The ends of what each sensor sees, in order along the segments, as the kernel's rows;
         and 1 for each that begins a stretch, -1 for each that ends one."""
         sensing, lines = self._scenario.sensing, self._sightlines
-        headings = np.zeros(len(radii)) if layout.headings is None else layout.headings
-        poses = np.column_stack([layout.positions - lines.origin, radii, headings])
+        poses = np.column_stack([layout.positions - lines.origin, radii, layout.facing])
         while True:
             ends = np.empty((self._rows, BY_HEADING + 1))
             count = seen_stretches(

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pymoo_wsn.metrics.arrays import rows_of
 from pymoo_wsn.metrics.straight import Travel
 from pymoo_wsn.metrics.travel import travel_of
 from pymoo_wsn.model import checks
@@ -32,7 +31,7 @@ class Movement(checks.Immutable):
 
     def values(self, X: ArrayLike) -> Floats:
         """(n,) metres."""
-        return self.combined(self.travel.squares(rows_of(X, self.scenario)))
+        return self.combined(self.travel.squares(self.scenario.encoding.rows(X)))
 
     def combined(self, squares: Floats) -> Floats:
         """(n,) metres from (n, m) squared distances."""

@@ -13,11 +13,11 @@ from pymoo_wsn.kernels.columns import COST, NUMBER, PARENT
 from pymoo_wsn.kernels.obstacles import Obstacles
 from pymoo_wsn.kernels.sparse_routing import sparse_tree
 from pymoo_wsn.kernels.threads import map_rows
-from pymoo_wsn.metrics.arrays import rows_of, sensors_of
+from pymoo_wsn.metrics.arrays import sensors_of
 from pymoo_wsn.metrics.obstacles import can_cut_off, hop_lengths, obstacles_of
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
-from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.scenario import Scenario, require_scenario
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -89,7 +89,7 @@ class Network(checks.Immutable):
     def energy(self, X: ArrayLike) -> Floats:
         """(n,) J/bit: the sum of every node's cheapest path to the sink."""
         self.require_sink()
-        return map_rows(self._energies, rows_of(X, self.scenario), self.scenario.n_sensors)
+        return map_rows(self._energies, self.scenario.encoding.rows(X), self.scenario.n_sensors)
 
     def energy_with_gradient(self, x: Floats) -> tuple[float, Floats]:
         """The energy of one solution, and its gradient by `x` with the routes held fixed."""
@@ -108,7 +108,7 @@ class Network(checks.Immutable):
     def paths(self, x: ArrayLike) -> tuple[Floats, Ints]:
         """Each sensor's path cost and next hop. Sink s is n_sensors + s; cut off is (inf, -1)."""
         self.require_sink()
-        tree = self.routes(rows_of(x, self.scenario)[0])
+        tree = self.routes(self.scenario.encoding.rows(x)[0])
         costs, parents = tree[COST : PARENT + 1, np.argsort(tree[NUMBER])]
         cut_off = costs >= (self.hops.surcharge or math.inf)
         return np.where(cut_off, np.inf, costs), np.where(cut_off, -1, parents.astype(np.int64))
@@ -146,7 +146,7 @@ class Network(checks.Immutable):
         def gaps(rows: Floats) -> Floats:
             return np.array([self.gap_with_penalty(x, 0.0, degree)[0] for x in rows])
 
-        return map_rows(gaps, rows_of(X, self.scenario), self.scenario.n_sensors)
+        return map_rows(gaps, self.scenario.encoding.rows(X), self.scenario.n_sensors)
 
     def gap_with_penalty(
         self, x: Floats, slack: float, degree: int = 1
@@ -242,16 +242,13 @@ def routing_graph(scenario: Scenario, x: ArrayLike | None = None) -> "nx.DiGraph
 
 def solution_or_start(scenario: Scenario, x: ArrayLike | None) -> Floats:
     """`x` as one checked solution; for None, the sensors as they stand."""
-    if not isinstance(scenario, Scenario):
-        raise ValueError(
-            f"scenario is a {type(scenario).__name__}; give a Scenario, such as problem.scenario."
-        )
+    require_scenario(scenario)
     if x is None and scenario.new:
         raise ValueError("The new sensors have no positions yet; give x, a solution.")
     if x is None:
         x = np.append(scenario.mobile, np.zeros(len(scenario.encoding.aimed)))
     scenario.positions(x)  # It refuses several solutions.
-    return rows_of(np.ravel(x), scenario)[0]
+    return scenario.encoding.rows(np.ravel(x))[0]
 
 
 def node_table(points: Floats, origin: Floats) -> Floats:

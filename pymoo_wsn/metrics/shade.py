@@ -25,8 +25,7 @@ class ShadedCoverage(DetectedCoverage):
         self._half_sides = scenario.radii * (
             _INCLUSIVE + (np.inf if scenario.sensing.is_round else 0)
         )
-        free = np.arange(len(scenario.stationary), scenario.n_sensors)
-        self._changing = np.union1d(scenario.encoding.aimed, free)
+        self._changing = scenario.encoding.changing
         profile = None
         if scenario.sensing.is_binary:
             zeros = np.zeros(scenario.n_sensors)
@@ -38,10 +37,9 @@ class ShadedCoverage(DetectedCoverage):
         return self._credit(self._added(self.grid.planes, self._changing, poses))
 
     def _stationary_planes(self) -> Floats:
-        settled = np.setdiff1d(np.arange(self.scenario.n_sensors), self._changing)
-        return self._added(
-            self.grid.planes, settled, self._poses(np.zeros(self.scenario.encoding.n_var))
-        )
+        encoding = self.scenario.encoding
+        poses = self._poses(np.zeros(encoding.n_var))
+        return self._added(self.grid.planes, encoding.settled, poses)
 
     def _totals(self, rows: Floats) -> Floats:
         return np.array([(self.grid.weights * self.covered(x)).sum() for x in rows])
@@ -58,8 +56,8 @@ class ShadedCoverage(DetectedCoverage):
 
     def _poses(self, x: Floats) -> Floats:
         layout = self.scenario.encoding.layout(x)
-        headings = np.zeros(len(layout.positions)) if layout.headings is None else layout.headings
-        return np.column_stack([layout.positions - self._lines.origin, headings, self._half_sides])
+        local = layout.positions - self._lines.origin
+        return np.column_stack([local, layout.facing, self._half_sides])
 
     def _added(self, planes: Floats, numbers: Ints, poses: Floats) -> Floats:
         planes, angle = planes.copy(), self.scenario.sensing.field_of_view

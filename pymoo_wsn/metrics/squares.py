@@ -8,23 +8,18 @@ from pymoo_wsn.kernels.basics import Sensors
 from pymoo_wsn.kernels.columns import WEIGHT, X0, X1, Y0, Y1
 from pymoo_wsn.kernels.outline import Outline, build_outline
 from pymoo_wsn.kernels.squares import square_areas, square_gains
-from pymoo_wsn.metrics.arrays import sensors_of, weighted_outline
-from pymoo_wsn.metrics.base import Coverage
+from pymoo_wsn.metrics.outline import OutlineCoverage
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
 
 _SEAM_SHARES = (1e-12, 1e-7)  # the least and the most of a field that is put down to rounding
 
 
-class SquareCoverage(Coverage):
+class SquareCoverage(OutlineCoverage):
     """Axis-parallel squares, with no grid. A sensor's radius is half the side of its square."""
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
-        self.sensors = sensors_of(scenario, scenario.surface.bounds)
-        self.outline = weighted_outline(scenario.surface)
-        self.whole = scenario.surface.weighted_area
-        self._chords = 4 * scenario.n_sensors + 2 * len(self.outline.edges)
         # Map coordinates are a nanometre apart, so the best tiling they can express has seams.
         seam = 2 * np.spacing(np.abs(scenario.field.bounds).max())
         self._full = self.whole * (1 - np.clip(seam / scenario.radii.min(), *_SEAM_SHARES))
@@ -53,15 +48,8 @@ class SquareCoverage(Coverage):
     def _areas(self, outline: Outline, sensors: Sensors, rows: Floats) -> tuple[Floats, Floats]:
         while True:
             areas, by_y = square_areas(outline, sensors, self.scenario.k, rows, self._chords)
-            if np.inf not in areas.tolist():
+            if not self._outgrown(areas):
                 return np.where(areas > self._full, self.whole, areas), by_y
-            self._chords *= 4
 
     def _marginal(self, x: Floats, who: int, spots: Floats) -> Floats:
-        while True:
-            gains = square_gains(
-                self.outline, self.sensors, self.scenario.k, x, who, spots, self._chords
-            )
-            if np.inf not in gains.tolist():
-                return gains
-            self._chords *= 4
+        return self._gains_by(square_gains, x, who, spots)

@@ -25,7 +25,8 @@ class Travel(checks.Immutable):
 
     def squares(self, rows: Floats) -> Floats:
         """(n, m) the squared length of each move in n solutions."""
-        return squared_distances(self.homes, rows)
+        squares = (rows[:, : self.homes.size] - self.homes.ravel()) ** 2
+        return squares[:, 0::2] + squares[:, 1::2]
 
     def between(self, sensors: Ints, targets: Floats) -> Floats:
         """(s, t) metres from the homes of `sensors` to `targets`; infinite if there is no way."""
@@ -44,9 +45,3 @@ class Travel(checks.Immutable):
     def paths(self, x: Floats) -> list[Floats]:
         """One (w, 2) polyline for each move."""
         return list(np.stack([self.homes, x[: self.homes.size].reshape(-1, 2)], axis=1))
-
-
-def squared_distances(homes: Floats, rows: Floats) -> Floats:
-    """(n, m): of each solution's mobile sensors from their `homes`, in a straight line."""
-    squares = (rows[:, : homes.size] - homes.ravel()) ** 2
-    return squares[:, 0::2] + squares[:, 1::2]

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from pymoo_wsn.kernels import raster, tally
 from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.kernels.horizon import HEIGHT, Lattice
-from pymoo_wsn.metrics.cells import CellCoverage
+from pymoo_wsn.metrics.cells import CellCoverage, allowed_miss, credit
 from pymoo_wsn.metrics.lookouts import Lookouts
 from pymoo_wsn.metrics.viewsheds import Masts, Viewshed, Viewsheds
 from pymoo_wsn.model.checks import Floats
@@ -43,11 +43,10 @@ class TerrainCoverage(CellCoverage):
         self.masts = Masts(scenario)
         lattice = Lattice(self.layers[0], *centre, *self.cell, self.columns)  # type: ignore[call-arg]
         self.viewsheds = Viewsheds(scenario, lattice)
-        free = np.arange(len(scenario.stationary), scenario.n_sensors)
-        self._changing = np.union1d(scenario.encoding.aimed, free)
+        self._changing = scenario.encoding.changing
         self._settled = self._blank()
-        settled = np.setdiff1d(np.arange(scenario.n_sensors), self._changing)
-        self._settled = self._planes(self.masts.of(np.zeros(scenario.encoding.n_var)), settled)
+        masts = self.masts.of(np.zeros(scenario.encoding.n_var))
+        self._settled = self._planes(masts, scenario.encoding.settled)
 
     def targets(self, rng: np.random.Generator) -> Lookouts:
         return Lookouts(self, self.viewsheds, rng)
@@ -143,8 +142,7 @@ class SeenByChance(TerrainCoverage):
         return float(np.sum(self._weights * self._credit(planes.sum(axis=0))))
 
     def _credit(self, misses: Floats) -> Floats | NDArray[np.bool_]:
-        threshold = self.scenario.sensing.threshold
-        return 1 - misses if threshold is None else misses <= (1 - threshold) * (1 + 1e-12)
+        return credit(misses, allowed_miss(self.scenario))
 
     def _chances(self, sensor: int, mast: Floats, viewshed: Viewshed) -> tuple[Ints, Floats]:
         tables, table_of, inner, outer = self.scenario.profile

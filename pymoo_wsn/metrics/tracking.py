@@ -12,7 +12,7 @@ from pymoo_wsn.metrics.network import Network, solution_or_start
 from pymoo_wsn.metrics.placement import Placement
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
-from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.scenario import Scenario, has_sink, require_scenario
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,11 +68,8 @@ def track_target(
     import pandas as pd
     from scipy.spatial import KDTree
 
-    if not isinstance(scenario, Scenario):
-        raise ValueError(
-            f"scenario is a {type(scenario).__name__}; give a Scenario, such as problem.scenario."
-        )
-    if scenario.radio is None or scenario.radio.sink is None:
+    require_scenario(scenario)
+    if not has_sink(scenario):
         raise ValueError("The scenario has no sink to report to; give it radio=Radio(sink=(x, y)).")
     if x is None and scenario.new:
         raise ValueError("The scenario's new sensors have no place yet; give x, one row of res.X.")

@@ -78,9 +78,10 @@ class Sightlines(checks.Immutable):
         A quarter turn of an arc has `segments` sides. The shapes are not cut to the field.
         """
         view = self.scenario.sensing.field_of_view
-        headings = np.zeros(len(self.reaches)) if layout.headings is None else layout.headings
         shapes = []
-        for point, reach, heading in zip(layout.positions, self.reaches, headings, strict=True):
+        for point, reach, heading in zip(
+            layout.positions, self.reaches, layout.facing, strict=True
+        ):
             pieces = visibility.star_of(self.walls, (*(point - self.origin), reach, heading, view))
             ring = _ring(pieces, segments) + point
             valid = shapely.make_valid(shapely.Polygon(ring)) if len(ring) > 2 else shapely.Point()

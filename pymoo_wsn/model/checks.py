@@ -33,6 +33,12 @@ class Immutable:
     def _store(self, **values: Any) -> None:
         self.__dict__.update(values)
 
+    def _twin(self, **changes: Any) -> Self:
+        """A new object with the same attributes but for `changes`, made without its constructor."""
+        twin = object.__new__(type(self))
+        twin._store(**vars(self) | changes)
+        return twin
+
 
 class FrozenArrays(Immutable):
     """An `Immutable` that hands out arrays; pickle would make them writable again."""
@@ -89,6 +95,12 @@ def called(owner: str, function: Callable[..., Any], *arguments: Any) -> Any:
         raise ValueError(f"{owner} raised {type(error).__name__}: {cause}.") from error
 
 
+def name_of(function: Any) -> str:
+    """The name by which messages call a function, a partial or a callable object."""
+    named = getattr(function, "func", function)
+    return getattr(named, "__name__", type(named).__name__)
+
+
 def floats(name: str, value: Any) -> Floats:
     """A read-only float copy of `value`."""
     try:
@@ -120,6 +132,16 @@ def amounts(name: str, value: Any, count: int, owner: str) -> Floats:
             f"{name}[{row}] is {shown}; give a number from 0 to {MAX_AMOUNT:g}, or remove that row."
         )
     return array
+
+
+def per_sensor(name: str, value: Any, count: int, hint: str = "") -> Floats:
+    """A new (count,) array from one number, or from one for each of a scenario's sensors."""
+    if np.ndim(value) and len(value) != count:
+        raise ValueError(
+            f"{name} has {len(value)} values for {count} sensors; give one number, or one for each "
+            f"sensor in the order stationary, mobile, new.{hint}"
+        )
+    return np.broadcast_to(value, count).astype(float)
 
 
 def points(name: str, value: Any) -> Floats:

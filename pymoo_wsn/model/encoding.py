@@ -22,6 +22,11 @@ class Layout(NamedTuple):
     radii: Floats | None = None
     numbers: NDArray[np.intp] | None = None
 
+    @property
+    def facing(self) -> Floats:
+        """(n_sensors,) `headings`, with 0 for sensors that have none."""
+        return np.zeros(len(self.positions)) if self.headings is None else self.headings
+
     def headings_of(self, sensors: NDArray[np.intp]) -> Floats | None:
         return None if self.headings is None else self.headings[sensors]
 
@@ -35,6 +40,8 @@ class Encoding(checks.Immutable):
     Attributes:
         n_var: The length of a solution.
         aimed: The numbers of the sensors whose headings are in a solution.
+        changing: The numbers of the sensors that a solution moves or turns.
+        settled: The numbers of the others.
         kinds: (n_free,) a number for each free sensor. Sensors of one kind can swap places
             without changing anything but movement.
     """
@@ -52,6 +59,8 @@ class Encoding(checks.Immutable):
         self.n_free = len(free_radii)
         self.aimed = np.flatnonzero(() if headings is None else np.isnan(headings))
         self.n_var = 2 * self.n_free + len(self.aimed)
+        self.settled = np.setdiff1d(np.arange(len(stationary)), self.aimed)
+        self.changing = np.union1d(self.aimed, len(stationary) + np.arange(self.n_free))
         self.kinds: NDArray[np.intp] = np.unique(free_radii, return_inverse=True)[1]
         if headings is not None:
             facing = np.nan_to_num(headings[len(stationary) :], nan=-1)
@@ -69,11 +78,7 @@ class Encoding(checks.Immutable):
         if rows.ndim == 1:
             rows = rows[None]
         if rows.ndim != 2 or rows.shape[1] != self.n_var:
-            if X is None:
-                raise ValueError(
-                    "X is None, as res.X is when no solution was feasible; pass "
-                    "return_least_infeasible=True to minimize() for the nearest miss."
-                )
+            require_solutions(X)
             raise ValueError(
                 f"X has shape {np.shape(X)}; give rows of {self.n_var} numbers, {self._contents}."
             )
@@ -132,3 +137,12 @@ class Encoding(checks.Immutable):
         )
         parts += ["a heading for each sensor that has none"] * bool(len(self.aimed))
         return ", and then ".join(parts)
+
+
+def require_solutions(X: ArrayLike | None) -> None:
+    """Refuse the `res.X` of a run that found nothing."""
+    if X is None:
+        raise ValueError(
+            "X is None, as res.X is when no solution was feasible; pass "
+            "return_least_infeasible=True to minimize() for the nearest miss."
+        )

@@ -137,6 +137,11 @@ class Scenario(checks.FrozenArrays):
         return np.broadcast_to(self.sensing.radius, self.n_sensors).astype(float)
 
     @property
+    def free_radii(self) -> Floats:
+        """(n_free,) the radii of the mobile and new sensors."""
+        return self.radii[len(self.stationary) :]
+
+    @property
     def masts(self) -> Floats | None:
         """(n_sensors,) metres above the terrain, or None if the field has none."""
         terrain = self.field.terrain
@@ -145,10 +150,8 @@ class Scenario(checks.FrozenArrays):
     @cached_property
     def encoding(self) -> Encoding:
         """Between a solution and its layout."""
-        free_radii = self.radii[len(self.stationary) :]
-        return Encoding(
-            self.stationary, free_radii, self.sensing.headings(self.n_sensors), self.masts
-        )
+        headings = self.sensing.headings(self.n_sensors)
+        return Encoding(self.stationary, self.free_radii, headings, self.masts)
 
     @cached_property
     def standing(self) -> Standing:
@@ -216,13 +219,9 @@ class Scenario(checks.FrozenArrays):
             )
         if self.n_free:
             self.require_sensors()
-        batteries = self.radio.initial_energy if self.radio else 0.0
-        for name, values in [("radius", self.sensing.radius), ("initial_energy", batteries)]:
-            if np.ndim(values) == 1 and np.size(values) != count:
-                raise ValueError(
-                    f"{name} has {np.size(values)} values for {count} sensors; give one number, or "
-                    "one for each sensor in the order stationary, mobile, new."
-                )
+        checks.per_sensor("radius", self.sensing.radius, count)
+        if self.radio is not None:
+            checks.per_sensor("initial_energy", self.radio.initial_energy, count)
         self.sensing.headings(count)
 
     def _check_terrain(self) -> None:
@@ -233,8 +232,8 @@ class Scenario(checks.FrozenArrays):
         terrain.require_under("mobile", self.mobile)
         if self.demand is not None:
             terrain.require_under("demand", np.reshape(self.demand.bounds, (2, 2)))
-        if self.radio is not None and self.radio.sink is not None:
-            terrain.require_under("sink", np.reshape(self.radio.sink, (-1, 2)))
+        if self.radio is not None:
+            terrain.require_under("sink", self.radio.sinks)
 
     def _check_allowed(self) -> None:
         """Places that are all far off were most likely given in other coordinates."""
@@ -264,6 +263,16 @@ class Scenario(checks.FrozenArrays):
                 f"outside {where}, farther than max_move ({self.max_move:g} m); raise max_move "
                 "or make that sensor stationary."
             )
+
+
+def require_scenario(scenario: Any) -> None:
+    """Refuse a function's argument `scenario` if it is something else."""
+    _require("scenario", scenario, Scenario, "a Scenario, such as problem.scenario")
+
+
+def has_sink(scenario: Scenario) -> bool:
+    """Whether there is a radio with somewhere to route to."""
+    return scenario.radio is not None and scenario.radio.sink is not None
 
 
 def _require(name: str, value: Any, kind: Any, mend: str) -> None:

@@ -101,16 +101,13 @@ class SensingModel(checks.FrozenArrays):
 
     def with_radius(self, radius: ArrayLike) -> Self:
         """The same model with other radii."""
-        twin = object.__new__(type(self))
-        twin._store(**vars(self) | {"radius": radius})
+        twin = self._twin(radius=radius)
         twin.__post_init__()
         return twin
 
     def posed(self, radii: Floats, headings: Floats | None) -> Self:
         """The same model for other sensors, which have these radii and headings."""
-        twin = object.__new__(type(self))
-        twin._store(**vars(self) | ({} if headings is None else {"heading": headings}))
-        return twin.with_radius(radii)
+        return (self if headings is None else self._twin(heading=headings)).with_radius(radii)
 
     def band(self, radii: Floats) -> tuple[Floats, Floats]:
         """For each radius, the distance up to which the chance is constant, and the reach."""

@@ -8,8 +8,8 @@ from scipy.sparse import coo_array
 from scipy.spatial import cKDTree
 
 from pymoo_wsn.model import checks
-from pymoo_wsn.model.encoding import Layout
-from pymoo_wsn.model.scenario import Scenario, clear_of_walls
+from pymoo_wsn.model.encoding import Layout, require_solutions
+from pymoo_wsn.model.scenario import Scenario, clear_of_walls, require_scenario
 from pymoo_wsn.model.sensing import checked_radius
 
 Choices = NDArray[np.bool_]
@@ -66,11 +66,7 @@ class SiteEncoding(checks.FrozenArrays):
 
     def rows(self, X: ArrayLike) -> Choices:
         """One solution or several as a checked (n, n_var) array of booleans."""
-        if X is None:
-            raise ValueError(
-                "X is None, as res.X is when no solution was feasible; pass "
-                "return_least_infeasible=True to minimize() for the nearest miss."
-            )
+        require_solutions(X)
         rows = np.atleast_2d(X)
         if rows.ndim != 2 or rows.shape[1] != self.n_var:
             raise ValueError(
@@ -100,6 +96,11 @@ class SiteEncoding(checks.FrozenArrays):
     def standing(self, x: Choices) -> NDArray[np.intp]:
         """The numbers of the sensors that stand."""
         return np.append(np.arange(self._fixed), self._fixed + np.flatnonzero(x))
+
+    def rivals(self, site: int | np.integer) -> NDArray[np.intp]:
+        """The sites that cannot be chosen together with `site`."""
+        first, last = self.conflicts.indptr[site : site + 2]
+        return self.conflicts.indices[first:last]
 
     def deployed(self, x: ArrayLike) -> Scenario:
         """The scenario with the chosen sites as further stationary sensors."""
@@ -157,8 +158,7 @@ class SiteEncoding(checks.FrozenArrays):
 
 
 def _check_scenario(scenario: Scenario) -> None:
-    if not isinstance(scenario, Scenario):
-        raise ValueError(f"scenario is a {type(scenario).__name__}; give a pymoo_wsn.Scenario.")
+    require_scenario(scenario)
     if len(scenario.mobile):
         raise ValueError(
             "Choosing sites moves no sensor, but the scenario has mobile ones; make them "

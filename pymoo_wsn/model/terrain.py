@@ -75,12 +75,7 @@ class Terrain(checks.FrozenArrays):
 
     def masts(self, count: int) -> Floats:
         """(count,) metres above the ground, for a scenario with `count` sensors."""
-        if np.ndim(self.sensor_height) and len(self.sensor_height) != count:
-            raise ValueError(
-                f"sensor_height has {len(self.sensor_height)} values for {count} sensors; give one "
-                "number, or one for each sensor in the order stationary, mobile, new."
-            )
-        return np.broadcast_to(self.sensor_height, count).astype(float)
+        return checks.per_sensor("sensor_height", self.sensor_height, count)
 
     def height_at(self, points: ArrayLike) -> Floats:
         """(n,) heights of the ground at (n, 2) `points`. It is level past the outermost centres."""

@@ -84,7 +84,7 @@ class OneSensorMutation(Mutation):
         sensor = rng.integers(scenario.n_free, size=n)
         here = layouts[np.arange(n), sensor]
 
-        radius = scenario.radii[len(scenario.stationary) + sensor]
+        radius = scenario.free_radii[sensor]
         scale = radius * _scales(n, rng)
         there = here + scale[:, None] * rng.standard_normal((n, 2))
 

@@ -82,7 +82,7 @@ class SiteMutation(Mutation):
         random_state: np.random.Generator,
         **kwargs: Any,
     ) -> Choices:
-        X, rng, conflicts = X.astype(bool), random_state, problem.encoding.conflicts
+        X, rng = X.astype(bool), random_state
         for x in X:
             for draw in rng.random(rng.geometric(_ONLY_ONCE)):
                 chosen, added = np.flatnonzero(x), rng.integers(len(x))
@@ -92,6 +92,6 @@ class SiteMutation(Mutation):
                     if _MOVE_BELOW <= draw < _DROP_BELOW:
                         continue
                     added = self._near[site, rng.integers(self._near.shape[1])]
-                x[conflicts.indices[conflicts.indptr[added] : conflicts.indptr[added + 1]]] = False
+                x[problem.encoding.rivals(added)] = False
                 x[added] = True
         return X

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pymoo.core.problem import Problem
 
-from pymoo_wsn.metrics.arrays import rows_of
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.metrics.obstacles import can_cut_off
 from pymoo_wsn.metrics.placement import Placement
@@ -16,7 +15,7 @@ from pymoo_wsn.metrics.travel import goes_around
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.demand_points import DemandPoints
 from pymoo_wsn.model.quantity import Quantity
-from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.scenario import Scenario, has_sink, require_scenario
 from pymoo_wsn.model.sensing import FULL_TURN
 from pymoo_wsn.terms.base import Limit
 
@@ -96,7 +95,7 @@ class SensorProblem(Problem):
         Returns:
             A repaired copy of the same shape.
         """
-        return self.placement.repair(rows_of(X, self.scenario)).reshape(np.shape(X))
+        return self.placement.repair(self.encoding.rows(X)).reshape(np.shape(X))
 
     def repair_points(self, sensor: int, points: Floats) -> Floats:
         """`repair` for (c, 2) candidate positions of one free sensor."""
@@ -111,7 +110,7 @@ class SensorProblem(Problem):
         in units of the mean sensing radius and of `max_move`."""
         if not self.constraints:
             return []
-        rows, placement, columns = rows_of(X, self.scenario), self.placement, []
+        rows, placement, columns = self.encoding.rows(X), self.placement, []
         if "field" in self.constraints:
             columns.append(placement.outside(rows) / self._mean_radius)
         if "max_move" in self.constraints:
@@ -186,10 +185,6 @@ class SensorProblem(Problem):
         return self.repair(np.append(points, np.zeros(len(self.encoding.aimed))))
 
 
-def has_sink(scenario: Scenario) -> bool:
-    return scenario.radio is not None and scenario.radio.sink is not None
-
-
 def cut_off(scenario: Scenario, X: ArrayLike) -> NDArray[np.bool_]:
     """(n,) whether some sensor has no path to the sink in each of the solutions `X`."""
     rows = np.atleast_2d(X)
@@ -208,8 +203,7 @@ def placement_of(scenario: Scenario) -> Placement:
 
 
 def require_free_sensors(scenario: Scenario) -> None:
-    if not isinstance(scenario, Scenario):
-        raise ValueError(f"scenario is a {type(scenario).__name__}; give a pymoo_wsn.Scenario.")
+    require_scenario(scenario)
     scenario.require_sensors()
     if scenario.encoding.n_var == 0:
         raise ValueError(

@@ -1,7 +1,7 @@
 """Coverage, movement and energy of a deployment, as a pymoo problem."""
 
 import copy
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
@@ -12,17 +12,16 @@ from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.demand_points import DemandPoints
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.problems.base import SensorProblem, require_free_sensors
+from pymoo_wsn.terms.arguments import Function, checked_constraints, checked_objectives
 from pymoo_wsn.terms.base import Limit, Term
 from pymoo_wsn.terms.connectivity import ConnectivityTerm, checked_connected
 from pymoo_wsn.terms.measures import Metrics, table_of
-from pymoo_wsn.terms.own import Constraint, Objective, as_own, mend
+from pymoo_wsn.terms.own import Constraint, Objective
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from pymoo_wsn.metrics.demand import DemandCoverage
-
-Function = Callable[[Floats], float]
 
 # A user's term may not take these names. It may take that of any later built-in, and replaces it.
 _RESERVED = ("coverage", "movement", "energy")
@@ -75,9 +74,8 @@ class DeploymentProblem(SensorProblem):
         self.scenario, self.movement = scenario, movement
         self.min_coverage, self.connected = min_coverage, checked_connected(connected, scenario)
         self._wanted = None if objectives is None else checked_objectives(objectives, _RESERVED)
-        self._own_constraints = _constraints(constraints)
-        for own in self._own_constraints if scenario.min_spacing else ():
-            _require_free_name(own, ("min_spacing",))
+        spacing = ("min_spacing",) if scenario.min_spacing else ()
+        self._own_constraints = checked_constraints(constraints, _BUILT_IN_CONSTRAINTS + spacing)
         self._bind(grid)
         names = (tuple(entry.name for entry in part) for part in (self.terms, self.limits))
         super().__init__(scenario, *names)
@@ -196,53 +194,3 @@ class DeploymentProblem(SensorProblem):
         limits += [Limit(own.name, own._bound_to(scenario)) for own in self._own_constraints]
         self.limits = tuple(limits)
         self._measured = tuple(dict.fromkeys((*map(metrics.term, metrics.defaults), *self.terms)))
-
-
-def checked_objectives(given: Any, reserved: tuple[str, ...]) -> list[Any]:
-    """The names of the built-in objectives and the user's own, in order."""
-    if isinstance(given, Mapping):
-        raise ValueError(
-            "objectives is a dict; give a list. Weights go to the algorithm, and for an objective "
-            f"of your own {mend(Objective)}."
-        )
-    entries = [
-        e if isinstance(e, str) else as_own(Objective, e) for e in _listed("objectives", given)
-    ]
-    if not entries:
-        raise ValueError(f"objectives is empty; give one or more of: {', '.join(reserved)}.")
-    names: list[str] = []
-    for entry in entries:
-        if not isinstance(entry, str):
-            _require_free_name(entry, (*reserved, *names))
-        elif entry in names:
-            raise ValueError(f"The objective {entry!r} is given twice; give each one once.")
-        names.append(entry if isinstance(entry, str) else entry.name)
-    return entries
-
-
-def _constraints(given: Any) -> list[Any]:
-    if isinstance(given, Mapping):
-        raise ValueError(
-            f"constraints is a dict; give a list, and for each one {mend(Constraint)}."
-        )
-    entries = [
-        as_own(Constraint, e) for e in _listed("constraints", () if given is None else given)
-    ]
-    for index, entry in enumerate(entries):
-        _require_free_name(entry, (*_BUILT_IN_CONSTRAINTS, *(e.name for e in entries[:index])))
-    return entries
-
-
-def _listed(name: str, given: Any) -> list[Any]:
-    if isinstance(given, set | frozenset):
-        raise ValueError(f"{name} is a set, which has no order; give a list or a tuple.")
-    return list(given) if np.iterable(given) and not isinstance(given, str) else [given]
-
-
-def _require_free_name(own: Objective | Constraint, taken: tuple[str, ...]) -> None:
-    if own.name in taken:
-        kind = "Objective" if isinstance(own, Objective) else "Constraint"
-        raise ValueError(
-            f"The name {own.name!r} is taken by a built-in or an earlier {kind.lower()}; "
-            f"give yours another with {kind}(name, function)."
-        )

@@ -11,7 +11,7 @@ from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.demand_points import DemandPoints
 from pymoo_wsn.model.quantity import Quantity
-from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.scenario import Scenario, require_scenario
 from pymoo_wsn.problems.base import SensorProblem
 
 if TYPE_CHECKING:
@@ -206,8 +206,7 @@ def _each(name: str, value: Any, count: int, owner: str) -> list[Any]:
 
 
 def _check(scenario: Scenario, n_events: int) -> None:
-    if not isinstance(scenario, Scenario):
-        raise ValueError(f"scenario is a {type(scenario).__name__}; give a Scenario.")
+    require_scenario(scenario)
     if n_events == 0:
         raise ValueError("There are no events; give at least one (x, y).")
     if scenario.demand is not None:

@@ -13,16 +13,16 @@ from pymoo_wsn.metrics.sites import SiteCoverage
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.demand_points import DemandPoints
-from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.scenario import Scenario, has_sink
 from pymoo_wsn.model.sites import Choices, SiteEncoding
-from pymoo_wsn.problems.base import SensorProblem, has_sink
-from pymoo_wsn.problems.deployment import Function, checked_objectives
+from pymoo_wsn.problems.base import SensorProblem
 from pymoo_wsn.terms import sites as terms
+from pymoo_wsn.terms.arguments import Function, checked_objectives
 from pymoo_wsn.terms.base import Limit, Options, Term
 from pymoo_wsn.terms.connectivity import checked_connected
 from pymoo_wsn.terms.measures import table_of
 from pymoo_wsn.terms.own import Objective
-from pymoo_wsn.terms.registry import OBJECTIVES
+from pymoo_wsn.terms.registry import OBJECTIVES, objective_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -154,9 +154,7 @@ class SiteSelectionProblem(SensorProblem):
             chosen = self._ranking[x[self._ranking]]
             for site in chosen[(conflicts @ x)[chosen] > 0]:
                 if x[site]:
-                    x[conflicts.indices[conflicts.indptr[site] : conflicts.indptr[site + 1]]] = (
-                        False
-                    )
+                    x[self.encoding.rivals(site)] = False
             if self.max_cost is not None:
                 chosen = chosen[x[chosen]]
                 x[chosen] = self._cost.rounded(self.cost[chosen].cumsum()) <= self.max_cost
@@ -234,8 +232,7 @@ class SiteSelectionProblem(SensorProblem):
         name = checks.choice("objective for sites", wanted, ["coverage", "cost", *_OF_THE_NETWORK])
         if name not in _OF_THE_NETWORK:
             return self._cost if name == "cost" else self._coverage
-        if not (kind := OBJECTIVES[name]).applies(self.scenario):
-            raise ValueError(f"The objective {name!r} needs {kind.needs}, or leave it out.")
+        kind = objective_for(self.scenario, name)
         return terms.NetworkTerm(partial(kind, options=Options()), self.scenario, self.encoding)
 
     def _limits(self) -> list[Limit]:

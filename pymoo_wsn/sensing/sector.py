@@ -58,13 +58,8 @@ class Sector(SensingModel):
         return self.angle
 
     def headings(self, count: int) -> Floats:
-        given = np.asarray(math.nan if self.heading is None else self.heading, dtype=float)
-        if given.ndim and len(given) != count:
-            raise ValueError(
-                f"heading has {len(given)} values for {count} sensors; give one number, or one for "
-                "each sensor in the order stationary, mobile, new. NaN lets the optimiser choose."
-            )
-        return np.broadcast_to(given, count).copy()
+        given = math.nan if self.heading is None else self.heading
+        return checks.per_sensor("heading", given, count, " NaN lets the optimiser choose.")
 
     def footprint(self, radius: float, segments: int = 32) -> shapely.Polygon:
         if self.angle == FULL_TURN:

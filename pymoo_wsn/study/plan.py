@@ -11,7 +11,7 @@ from typing import Any
 import cloudpickle
 
 from pymoo_wsn.algorithms.core.parameters import check_parameters
-from pymoo_wsn.algorithms.function import FunctionAlgorithm, name_of
+from pymoo_wsn.algorithms.function import FunctionAlgorithm
 from pymoo_wsn.algorithms.registry import canonical_name, get_algorithm
 from pymoo_wsn.io.scenarios import catalog
 from pymoo_wsn.io.scenarios.cases import split_source
@@ -154,8 +154,8 @@ def _make_problem(function: Callable[..., Any], /, **parameters: Any) -> SensorP
     problem = function(**parameters)
     if not isinstance(problem, SensorProblem):
         raise ValueError(
-            f"The function {name_of(function)!r} returned a {type(problem).__name__}; return a "
-            "problem of this package, such as a DeploymentProblem."
+            f"The function {checks.name_of(function)!r} returned a {type(problem).__name__}; "
+            "return a problem of this package, such as a DeploymentProblem."
         )
     return problem
 

@@ -9,7 +9,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from pymoo_wsn.algorithms.function import name_of
 from pymoo_wsn.io.text import read_text
 from pymoo_wsn.model import checks
 from pymoo_wsn.problems.base import SensorProblem
@@ -106,7 +105,7 @@ def _problems(value: Any) -> list[ProblemVariant]:
             )
         label = type(source).__name__
     elif callable(source):
-        label = name_of(source)
+        label = checks.name_of(source)
     elif isinstance(source, str | os.PathLike):
         source = _text("source", os.fspath(source))
         own = MODULE_AND_NAME.fullmatch(source)
@@ -144,7 +143,7 @@ def _algorithms(value: Any, problems: list[ProblemVariant]) -> list[AlgorithmVar
     if kind == "name":
         label = _text(kind, target)
     else:
-        label = name_of(target) if callable(target) else _last_name(_text(kind, target))
+        label = checks.name_of(target) if callable(target) else _last_name(_text(kind, target))
     chosen = _texts("problems", table["problems"]) if "problems" in table else None
     labels = dict.fromkeys(label for p in problems for label in (p.table_label, p.label))
     for entry in chosen or ():

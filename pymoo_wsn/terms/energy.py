@@ -9,7 +9,7 @@ from pymoo_wsn.metrics.obstacles import can_cut_off
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.quantity import Quantity
-from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.scenario import Scenario, has_sink
 from pymoo_wsn.terms.base import BuiltIn, Options, Smooth
 from pymoo_wsn.terms.connectivity import ConnectivityTerm
 
@@ -26,13 +26,10 @@ class EnergyTerm(BuiltIn):
     quantity = Quantity("Energy", "J/bit", takes_prefix=True, needs_paths=True)
     needs = "a sink; give radio=Radio(sink=(x, y)) (--sink X,Y)"
     builds_tree = True
+    applies = staticmethod(has_sink)
 
     def __init__(self, scenario: Scenario, options: Options) -> None:
         self.network = Network(scenario)
-
-    @staticmethod
-    def applies(scenario: Scenario) -> bool:
-        return scenario.radio is not None and scenario.radio.sink is not None
 
     @property
     def scale(self) -> float:  # type: ignore[override]
@@ -67,12 +64,9 @@ class _SmoothEnergy(checks.Immutable, Smooth):
 
 def with_soft_range(network: Network) -> Network:
     """A twin in which no hop has a surcharge, and the longest are costly enough to be avoided."""
-    twin = object.__new__(Network)  # A copy would be the same object.
-    vars(twin).update(vars(network))
-    network = twin
-    radio, network.hops = network.radio, network.hops._replace(limit=math.inf)
+    radio, hops = network.radio, network.hops._replace(limit=math.inf)
     longest = radio.hop_cost(network.reach)
     if radio.range and longest < _AVOIDED * radio.electronics:
         gain = _STEEP_SHARE * longest / network.reach ** (2 * _STEEP_POWER)
-        network.hops = network.hops._replace(gain=gain, power=_STEEP_POWER)
-    return network
+        hops = hops._replace(gain=gain, power=_STEEP_POWER)
+    return network._twin(hops=hops)

@@ -10,7 +10,7 @@ from pymoo_wsn.metrics.obstacles import can_cut_off
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.quantity import Quantity
-from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.scenario import Scenario, has_sink
 from pymoo_wsn.terms.base import BuiltIn, Options, Smooth
 from pymoo_wsn.terms.connectivity import ConnectivityTerm
 from pymoo_wsn.terms.energy import EnergyTerm
@@ -30,11 +30,10 @@ class LifetimeTerm(BuiltIn):
     needs = EnergyTerm.needs
     is_default = False
     builds_tree = True
+    applies = staticmethod(has_sink)
 
     def __init__(self, scenario: Scenario, options: Options) -> None:
         self.batteries = Batteries(scenario)
-
-    applies = staticmethod(EnergyTerm.applies)
 
     @cached_property
     def scale(self) -> float:  # type: ignore[override]

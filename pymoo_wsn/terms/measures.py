@@ -16,7 +16,7 @@ from pymoo_wsn.model.quantity import Quantity
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.terms.base import Options, Term
 from pymoo_wsn.terms.coverage import CoverageTerm
-from pymoo_wsn.terms.registry import OBJECTIVES
+from pymoo_wsn.terms.registry import OBJECTIVES, objective_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,10 +53,7 @@ class Metrics(checks.Immutable):
     def term(self, name: str) -> Term:
         """The built-in objective `name`; one that is unknown or does not apply is refused."""
         if name not in self._terms:
-            kind = OBJECTIVES[checks.choice("objective", name, OBJECTIVES)]
-            if not kind.applies(self.scenario):
-                raise ValueError(f"The objective {name!r} needs {kind.needs}, or leave it out.")
-            self._terms[name] = kind(self.scenario, self._options)
+            self._terms[name] = objective_for(self.scenario, name)(self.scenario, self._options)
         return self._terms[name]
 
     def values(self, name: str, X: ArrayLike, exact: bool = False) -> Floats:

@@ -180,8 +180,7 @@ def mend(kind: type) -> str:
 def as_own(kind: type[Objective] | type[Constraint], entry: Any) -> Objective | Constraint:
     """`entry` if it is a `kind`, or one from a callable with its `name` and `scale`, if any."""
     if callable(entry):
-        named = getattr(entry, "func", entry)  # A functools.partial has no name of its own.
-        name = getattr(entry, "name", None) or getattr(named, "__name__", type(named).__name__)
+        name = getattr(entry, "name", None) or checks.name_of(entry)
         return kind(name, entry, getattr(entry, "scale", 1.0))
     role, found = kind.__name__.lower(), type(entry).__name__
     if isinstance(entry, Objective | Constraint) and not isinstance(entry, kind):

@@ -6,6 +6,7 @@ from typing import Any
 
 import moocore
 import numpy as np
+from pymoo.core.population import Population
 
 from pymoo_wsn.kernels import pareto
 from pymoo_wsn.model import checks
@@ -86,6 +87,10 @@ class Archive:
     @property
     def tags(self) -> list[Any]:
         return [entry.tag for entry in self._members]
+
+    def population(self) -> Population:
+        """The front as pymoo's individuals, which are not marked as evaluated."""
+        return Population.new(X=self.X, F=self.F, G=self.G, H=np.empty((len(self), 0)))
 
     @property
     def _members(self) -> list[Entry]:

@@ -250,9 +250,8 @@ class ArchiveAlgorithm(Algorithm):
     def infill(self) -> Population:
         self._run_generation()
         # Not marked as evaluated: pymoo's Evaluator would skip them, and so drop a user's values.
-        front = self.front
         self._evaluations_when_asked = self.evaluator.n_eval
-        return Population.new(X=front.X, F=front.F, G=front.G, H=np.empty((len(front), 0)))
+        return self.front.population()
 
     def advance(self, infills: Population | None = None, **kwargs: Any) -> Any:
         check_tell_keywords(kwargs)

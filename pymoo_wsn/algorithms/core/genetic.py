@@ -206,8 +206,7 @@ class Baseline(GeneticAlgorithm):
             raise ValueError("Sensors at sites do not move, so match means nothing; leave it out.")
 
     def _set_optimum(self, **kwargs: Any) -> None:
-        front = self.front
-        self.opt = Population.new(X=front.X, F=front.F, G=front.G, H=np.empty((len(front), 0)))
+        self.opt = self.front.population()
 
 
 publish_signature(Baseline)  # For the subclasses that have no constructor of their own.

@@ -76,7 +76,7 @@ class CCEA(WeightedAlgorithm):
 
     def _start(self) -> None:
         scenario = self.problem.scenario
-        self._radii = species.free_radii(scenario)
+        self._radii = scenario.free_radii
         self._prices = species.move_prices(scenario, self.move_price)
         self._x = first_layout(self.problem, self._warm_layouts(1), self.random_state)
         self._f = self._evaluate(self._x[None]).F[0]

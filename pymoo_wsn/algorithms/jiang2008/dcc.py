@@ -10,7 +10,6 @@ import time
 from typing import Any, Unpack
 
 import numpy as np
-from numpy.typing import NDArray
 from pymoo.termination.max_gen import MaximumGenerationTermination
 from scipy.spatial import KDTree
 
@@ -19,6 +18,7 @@ from pymoo_wsn.algorithms.core.redeployment import cost_of_a_metre, covering_rad
 from pymoo_wsn.algorithms.core.weighted import WeightedAlgorithm, Weights
 from pymoo_wsn.algorithms.jiang2008 import species
 from pymoo_wsn.kernels import coevolution
+from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.metrics.cells import RasterCoverage, fitted_spacing
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.metrics.obstacles import is_obstructed
@@ -26,8 +26,6 @@ from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.operators.sampling import WarmStart
-
-Indices = NDArray[np.intp]
 
 CELLS_PER_RADIUS = 20
 MAX_CELLS = 50_000_000
@@ -149,7 +147,7 @@ class DCC(WeightedAlgorithm):
 
     def _start(self) -> None:
         scenario = self.problem.scenario
-        self._radii = species.free_radii(scenario)
+        self._radii = scenario.free_radii
         self._prices = species.move_prices(scenario, self.move_price)
         self._prices[: len(scenario.mobile)] += self._price_of_weights()
         self._x = first_layout(self.problem, self._warm_layouts(1), self.random_state)
@@ -224,7 +222,7 @@ class DCC(WeightedAlgorithm):
         if affordable < len(here):
             self._finish()
 
-    def _sees_coverage_hole(self, raster: coevolution.Raster, me: int, neighbours: Indices) -> bool:
+    def _sees_coverage_hole(self, raster: coevolution.Raster, me: int, neighbours: Ints) -> bool:
         """Section 5.2. It looks as far as it could cover next, and only neighbours can reach."""
         radii, known = self._map.radii, np.append(me, neighbours)
         reach = radii[known].max() * (math.sqrt(2) if self._map.square else 1)
@@ -232,7 +230,7 @@ class DCC(WeightedAlgorithm):
         return coevolution.has_hole(raster, self._points[known], radii[known], sight)
 
     def _target(
-        self, raster: coevolution.Raster, me: int, neighbours: Indices, own: Floats, mode_d: bool
+        self, raster: coevolution.Raster, me: int, neighbours: Ints, own: Floats, mode_d: bool
     ) -> Floats:
         """Where sensor `me` goes, given its `own` candidates. It is told of `neighbours` only."""
         first_free = len(self.problem.scenario.stationary)

@@ -17,14 +17,9 @@ def checked_sizes(pop_size: int, n_offspring: int, generations: int) -> tuple[in
     return size, offspring, checks.whole("generations", generations, 1)
 
 
-def free_radii(scenario: Scenario) -> Floats:
-    """(n_free,) the sensing radii of the mobile and new sensors."""
-    return scenario.radii[len(scenario.stationary) :]
-
-
 def move_prices(scenario: Scenario, move_price: float) -> Floats:
     """(n_free,) the paper's w, in square metres per metre. A new sensor moves for nothing."""
-    prices = move_price * free_radii(scenario)
+    prices = move_price * scenario.free_radii
     prices[len(scenario.mobile) :] = 0
     return prices
 
@@ -39,7 +34,7 @@ def points_in_discs(centres: Floats, radii: Floats, n: int, rng: np.random.Gener
 
 def candidates(problem: SensorProblem, x: Floats, n: int, rng: np.random.Generator) -> Floats:
     """Section 4.1: (n, n_free, 2) feasible points in each sensor's sensing circle."""
-    here, radii = x.reshape(-1, 2), free_radii(problem.scenario)
+    here, radii = x.reshape(-1, 2), problem.scenario.free_radii
     drawn = points_in_discs(here, radii, n, rng)
     points = problem.repair(drawn.reshape(n, -1)).reshape(drawn.shape)
     too_far = np.linalg.norm(points - here, axis=-1) > radii

@@ -28,7 +28,7 @@ class LimitedMobility:
 
     def __init__(self, problem: DeploymentProblem, mobility: float) -> None:
         self.problem, scenario = problem, problem.scenario
-        self.radii = scenario.radii[len(scenario.stationary) :]
+        self.radii = scenario.free_radii
         self.d_max = scenario.max_move or mobility * float(self.radii.mean())
         self._homes = problem.start.reshape(-1, 2)[: len(scenario.mobile)]
         self._placement = problem.placement

@@ -9,7 +9,7 @@ from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm
 from pymoo_wsn.algorithms.core.parameters import RunOptions
-from pymoo_wsn.algorithms.soleimanzadeh2010.proxies import Ints
+from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.problems.events import EventCoverageProblem
 

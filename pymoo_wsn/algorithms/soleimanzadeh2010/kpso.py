@@ -13,8 +13,9 @@ from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm
 from pymoo_wsn.algorithms.core.parameters import RunOptions, flag
 from pymoo_wsn.algorithms.core.swarm import DRAWS, falling_inertia, velocity
-from pymoo_wsn.algorithms.soleimanzadeh2010.proxies import Ints, particle_lists
+from pymoo_wsn.algorithms.soleimanzadeh2010.proxies import particle_lists
 from pymoo_wsn.algorithms.soleimanzadeh2010.steering import EventForce, EventSwarm
+from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.problems.events import MARGIN, EventCoverageProblem
@@ -94,7 +95,7 @@ class KPSO(ArchiveAlgorithm):
 
     def _start(self) -> None:
         problem, scenario = self.problem, self.problem.scenario
-        self._radii = scenario.radii[len(scenario.stationary) :]
+        self._radii = scenario.free_radii
         self._radio_range = (scenario.radio and scenario.radio.range) or (
             PAPER_RADIO_RADII * scenario.radii.max()
         )

@@ -14,8 +14,8 @@ from pymoo_wsn.algorithms.soleimanzadeh2010.automata import (
     selection_probabilities,
 )
 from pymoo_wsn.algorithms.soleimanzadeh2010.kpso import KPSO
-from pymoo_wsn.algorithms.soleimanzadeh2010.proxies import Ints
 from pymoo_wsn.algorithms.soleimanzadeh2010.steering import EventForce, EventSwarm, checked_force
+from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.model import checks
 
 

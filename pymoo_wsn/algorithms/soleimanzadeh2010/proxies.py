@@ -1,13 +1,11 @@
 """Phases 1-4 of Soleimanzadeh, Farahani and Fathy (2010): which mobile sensors serve an event."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
+from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.problems.events import EventCoverageProblem
-
-Ints = NDArray[np.int64]
 
 NO_PROXY = -1
 PAIRS_AT_A_TIME = 1_000_000

@@ -6,7 +6,7 @@ import numpy as np
 
 from pymoo_wsn.algorithms.core.swarm import Swarm
 from pymoo_wsn.algorithms.soleimanzadeh2010.automata import MoveAutomata
-from pymoo_wsn.algorithms.soleimanzadeh2010.proxies import Ints
+from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.kernels.forces import force_step, preferred_force
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats

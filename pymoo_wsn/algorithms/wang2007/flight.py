@@ -72,7 +72,7 @@ class Flight:
 
     def random_velocities(self, count: int) -> Floats:
         scenario = self.run.problem.scenario
-        limit = self.speed * np.repeat(scenario.radii[len(scenario.stationary) :], 2)
+        limit = self.speed * np.repeat(scenario.free_radii, 2)
         return self.run.random_state.uniform(-limit, limit, (count, len(limit)))
 
     def inertia(self) -> float:
