@@ -11,7 +11,7 @@ from pymoo_wsn.model.sensing import SensingModel
 
 @dataclass(frozen=True, eq=False)
 class Disc(SensingModel):
-    """Detects everything within `radius`. Its coverage is exact, with no raster.
+    """Detects everything within `radius`. Except on terrain, its coverage is exact.
 
     Args:
         radius: In metres. Give one number, or one for each sensor in the order stationary,
@@ -30,6 +30,8 @@ class Disc(SensingModel):
     is_binary = True
 
     def exact_coverage(self, scenario: Scenario) -> Any:
+        if scenario.field.terrain is not None:
+            return None
         if scenario.field.ground.is_open:
             from pymoo_wsn.metrics.exact import ExactCoverage
 

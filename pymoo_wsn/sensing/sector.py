@@ -18,7 +18,7 @@ from pymoo_wsn.model.sensing import FULL_TURN, SensingModel
 class Sector(SensingModel):
     """Detects everything within `radius` and half of `angle` to either side of its heading.
 
-    Its coverage is exact, with no raster. Turning a sensor costs no movement.
+    Except on terrain, its coverage is exact. Turning a sensor costs no movement.
 
     Args:
         radius: In metres. Give one number, or one for each sensor in the order stationary,
@@ -74,7 +74,7 @@ class Sector(SensingModel):
     def exact_coverage(self, scenario: Scenario) -> Any:
         from pymoo_wsn.metrics.sight import SightCoverage
 
-        return SightCoverage(scenario)
+        return SightCoverage(scenario) if scenario.field.terrain is None else None
 
     def _details(self) -> list[str]:
         return [f"{self.angle:g} degrees wide"]

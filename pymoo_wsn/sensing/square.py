@@ -14,7 +14,7 @@ from pymoo_wsn.model.sensing import SensingModel
 
 @dataclass(frozen=True, eq=False)
 class Square(SensingModel):
-    """Detects everything in an axis-parallel square. Without walls, its coverage is exact.
+    """Detects everything in an axis-parallel square. On open ground, its coverage is exact.
 
     Args:
         radius: Half the square's side, in metres. Give one number, or one for each sensor in the

@@ -229,3 +229,12 @@ def test_demand_and_candidate_sites_see_by_the_same_rule():
         choice = wsn.SiteSelectionProblem(wsn.Scenario(field, wsn.Disc(510), demand=demand), sites)
         expected = naive.coverage(scenario, sites[:3].ravel(), counted)
         assert choice.measure(np.arange(8) < 3).coverage[0] == pytest.approx(expected, abs=0.003)
+
+
+@pytest.mark.parametrize("sensing", [wsn.Disc(300), wsn.Sector(300, 90), wsn.Square(300)])
+def test_coverage_that_is_counted_on_cells_is_not_called_exact(sensing):
+    on_hills, flat = (
+        wsn.DeploymentProblem(wsn.Scenario(field, sensing, new=1))
+        for field in (site(), wsn.Field.rectangle(*SIZE))
+    )
+    assert flat.coverage_is_exact and not on_hills.coverage_is_exact
