@@ -60,13 +60,10 @@ class Viewsheds(checks.Immutable):
     """The viewsheds of masts, behind hills and walls.
 
     A layout that differs from a recent one in one sensor costs one viewshed.
-
-    Attributes:
-        computed: How many viewsheds were computed, rather than remembered.
     """
 
     def __init__(self, scenario: Scenario, lattice: Lattice) -> None:
-        self.lattice, self._terrain, self.computed = lattice, scenario.field.terrain, 0
+        self.lattice, self._terrain, self._count = lattice, scenario.field.terrain, 0
         self._walls = None
         if scenario.field.walls:
             from pymoo_wsn.metrics.walls import Sightlines
@@ -82,6 +79,14 @@ class Viewsheds(checks.Immutable):
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_recent": OrderedDict()}
 
+    @property
+    def computed(self) -> int:
+        """How many viewsheds were computed, rather than remembered.
+
+        It is no public attribute, since a study knows a problem by those.
+        """
+        return self._count
+
     def of(self, masts: Floats) -> list[Viewshed]:
         """The viewshed of each of the (n, 8) `masts`."""
         keys, recent = (
@@ -92,7 +97,7 @@ class Viewsheds(checks.Immutable):
         if new := [key for key, viewshed in found.items() if viewshed is None]:
             rows = np.frombuffer(bytearray().join(new)).reshape(len(new), -1)
             found.update(zip(new, map_rows(self._computed, rows, self._cells), strict=True))
-            self.computed += len(new)
+            self._count += len(new)
         recent.update(found)
         for _ in range(len(recent) - self._capacity):
             recent.popitem(last=False)

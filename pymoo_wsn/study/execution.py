@@ -211,18 +211,29 @@ class _Rescorer:
     def __init__(self, problem: SensorProblem) -> None:
         self._problem = problem
         self._scores: dict[bytes, Floats] = {}
+        self._needs_paths = [problem.quantities[name].needs_paths for name in problem.objectives]
 
     def front(self, X: Floats) -> tuple[Floats, Floats]:
-        """The feasible, non-dominated rows of X and their objectives, by the first objective."""
-        problem = self._problem
+        """The feasible, non-dominated rows of X and their objectives, by the first objective.
+
+        An objective that needs paths is infinite where a sensor is cut off.
+        """
         unseen = X[[x.tobytes() not in self._scores for x in X]]
-        F = np.full((len(unseen), problem.n_obj), np.inf)
-        feasible = _feasible(problem, unseen)
-        if feasible.any():
-            F[feasible] = problem.judge(unseen[feasible])
-        self._scores.update(zip((x.tobytes() for x in unseen), F, strict=True))
-        F = np.array([self._scores[x.tobytes()] for x in X]).reshape(len(X), problem.n_obj)
-        rows = np.flatnonzero(np.isfinite(F).all(axis=1))
-        rows = rows[non_dominated(F[rows])]
+        self._scores.update(zip((x.tobytes() for x in unseen), self._judged(unseen), strict=True))
+        F = np.array([self._scores[x.tobytes()] for x in X]).reshape(len(X), self._problem.n_obj)
+        rows = np.flatnonzero(~np.isnan(F).any(axis=1))
+        rows = rows[non_dominated(np.nan_to_num(F[rows]))]
         rows = rows[np.lexsort(F[rows].T[::-1])]
         return X[rows], F[rows]
+
+    def _judged(self, X: Floats) -> Floats:
+        """`F` by the reference scoring, with no penalty in it; NaN for a row that is dropped."""
+        problem = self._problem
+        F, feasible = np.full((len(X), problem.n_obj), np.nan), _feasible(problem, X)
+        if feasible.any():
+            judged = problem.judge(X[feasible])
+            judged = np.where(np.isfinite(judged).all(axis=1, keepdims=True), judged, np.nan)
+            if any(self._needs_paths):
+                judged[np.outer(problem.cut_off(X[feasible]), self._needs_paths)] = np.inf
+            F[feasible] = judged
+        return F

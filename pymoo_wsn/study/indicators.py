@@ -30,7 +30,7 @@ class Scale:
         nadir: Sequence[float] | None = None,
     ) -> Self:
         """From all runs' (n, n_obj) fronts. Corners that are not given are the best front's."""
-        points = np.concatenate(fronts)
+        points = _finite(np.concatenate(fronts))
         best = points[non_dominated(points)]
         if ideal is not None:
             return cls(np.array(ideal), np.array(nadir), best)
@@ -50,14 +50,14 @@ class Scale:
 
     def hypervolume(self, F: Floats) -> float:
         """The share of the box from the ideal to the reference point that F dominates."""
-        if len(F) == 0:
+        if len(F := _finite(F)) == 0:
             return 0.0
         corner = np.full(F.shape[1], REFERENCE_POINT)
         return float(moocore.hypervolume(self._scaled(F), ref=corner) / corner.prod())
 
     def igd_plus(self, F: Floats) -> float:
         """How far F falls short of a point of the best front, on average."""
-        if len(F) == 0:
+        if len(F := _finite(F)) == 0:
             return np.inf
         F, best = self._scaled(F), self._scaled(self.best)
         if F.shape[1] == 1:
@@ -75,3 +75,8 @@ def non_dominated(F: Floats) -> np.ndarray:
     if F.shape[1] == 1:
         return np.array([F.argmin()])
     return np.flatnonzero(moocore.is_nondominated(F))
+
+
+def _finite(F: Floats) -> Floats:
+    """A point with an infinite objective lies outside every box, and near no other point."""
+    return F[np.isfinite(F).all(axis=1)]

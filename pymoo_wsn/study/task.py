@@ -38,6 +38,7 @@ class Record:
         values: Its columns of runs.csv that do not depend on other runs.
         statistics: The algorithm's own figures.
         X, F: Its feasible, non-dominated solutions and their objectives by the reference scoring.
+            Energy is infinite where a sensor is cut off.
         measures: The reference measures of `X`, in physical units.
         reported: The solution that the algorithm puts forward, as one row, or no row.
         by_weight: For a weight sweep, columns of the weights and of their solutions' measures.

@@ -236,3 +236,41 @@ def test_a_file_among_the_parameters_lies_beside_the_study(run, tmp_path):
     problems = [{"source": "relocation", "parameters": {"mobile": "nodes.csv"}}]
     start = run(problems=problems, seeds=1).runs["start_coverage"][0]
     assert start == pytest.approx(np.pi * 0.4**2 / 16)
+
+
+def test_the_penalty_for_a_cut_off_sensor_enters_no_indicator(tmp_path):
+    # In this wedge, coverage grows with the distance from the sink up to 30 m. So does energy.
+    field = wsn.Field(shapely.Polygon([(0, 0), (40, -8), (40, 8)]))
+    radio = wsn.Radio((0, 0), amplifier=1e-9, range=20)
+    problem = wsn.DeploymentProblem(wsn.Scenario(field, wsn.Disc(8), new=1, radio=radio))
+    places = {"spread": [2, 8, 14, 20], "near": [2, 8, 14], "far": [20, 30], "lost": [30]}
+    algorithms = [
+        {"name": "nsga2", "label": label, "parameters": {"sampling": [(x, 0) for x in xs]}}
+        for label, xs in places.items()
+    ]
+    content = {"version": 1, "seeds": 1, "budgets": [{"generations": 1}]}
+    content |= {"problems": [{"source": problem}], "algorithms": algorithms}
+    result = wsn.run_study(content, tmp_path, figures=False)
+
+    F = problem.evaluate(np.array([(x, 0.0) for x in places["spread"]]))[0]
+    scaled = (F - F.min(axis=0)) / np.ptp(F, axis=0)
+    in_range = scaled, scaled[:-1], scaled[-1:]
+    volumes = [HV(ref_point=np.array([1.1, 1.1]))(part) / 1.21 for part in in_range]
+    assert result.runs["hypervolume"].tolist() == pytest.approx([*volumes, 0])
+    assert result.trace["hypervolume"].tolist() == pytest.approx([*volumes, 0])
+    assert result.runs["igd_plus"].tolist() == pytest.approx(
+        [*map(IGDPlus(scaled), in_range), np.inf]
+    )
+    assert result.normalisation["nadir"].tolist() == pytest.approx(F.max(axis=0))
+    assert np.isinf(result.fronts["energy"]).sum() == 2  # They are still listed.
+
+
+def test_a_problem_on_terrain_keeps_its_runs_after_it_was_used(executed, tmp_path):
+    hills = wsn.Terrain(np.random.default_rng(0).uniform(0, 3, (9, 9)), (0, 0, 20, 20))
+    scenario = wsn.Scenario(wsn.Field.rectangle(20, 20, terrain=hills), wsn.Disc(5), new=2)
+    problem = wsn.DeploymentProblem(scenario)
+    content = {"version": 1, "seeds": 1, "budgets": [{"evaluations": 5}]}
+    content |= {"problems": [{"source": problem}], "algorithms": [{"name": "vf"}]}
+    problem.measure(wsn.run_study(content, tmp_path, figures=False).reported(0))
+    wsn.run_study(content, tmp_path, figures=False)
+    assert len(executed) == 1
