@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+import pymoo_wsn as wsn
+
 pytestmark = pytest.mark.usefixtures("no_pictures")
 GRID = "id,x,y\na,985000,200000\nb,985060,200050\nc,985050,200130\n"
 
@@ -39,6 +41,33 @@ def test_plan_geojson_with_every_kind_of_sensor(run):
     run("optimize gps.csv --radius 30 --add 1 --evaluations 50")
     found = facts(run, "evaluate result/plan.geojson --radius 30")
     assert (found["stationary"], found["mobile"]) == (1, 2)
+
+
+HILLS = {"field": "900x900", "terrain": {"cell": 30, "relief": 40}, "sink": "centre"}
+
+
+def test_a_plan_keeps_the_radius_mast_and_battery_of_each_sensor(run):
+    Path("own.csv").write_text(
+        "id,x,y,radius,mast height,initial energy,mobile\n"
+        "=a,100,100,200,25,3,yes\nb,500,100,50,9,1,no\nc,200,700,,12,2,yes\n"
+    )
+    result = wsn.optimize_site("own.csv", radius=80, evaluations=20, **HILLS)
+    result.save("result")
+    site = wsn.load_site("result/plan.csv", radius=80, failed="c", **HILLS)
+    scenario = site.scenario
+    assert site.ids == ("b", "=a") and scenario.radii.tolist() == [50, 200]
+    assert list(scenario.field.terrain.sensor_height) == [9, 25]
+    assert scenario.radio.initial_energy == (1, 3)
+    assert "the radii and the masts and the batteries from" in " ".join(site.notes)
+
+
+@pytest.mark.parametrize("plan", ["plan.csv", "plan.geojson"])
+def test_a_flag_replaces_only_what_all_sensors_of_a_plan_shared(run, plan):
+    for radii, flagged in [([30, 30], [12, 12]), ([30, 9], [30, 9])]:
+        Path("gps.csv").write_text("lat,lon,radius\n52.1,5.1,{}\n52.101,5.101,{}\n".format(*radii))
+        run("optimize gps.csv --evaluations 20 --force")
+        assert wsn.load_site(f"result/{plan}").scenario.radii.tolist() == radii
+        assert wsn.load_site(f"result/{plan}", radius=12).scenario.radii.tolist() == flagged
 
 
 def test_events_get_the_plan_that_meets_their_demand(run):

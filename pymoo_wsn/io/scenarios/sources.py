@@ -114,10 +114,13 @@ class Sources:
         value = self._settings.get(name)
         if _is_file(name, value):
             from pymoo_wsn.io.nodes import node_layer
+            from pymoo_wsn.io.scenarios.recorded import add_recorded
 
             battery = ("initial_energy",) * ("sink" in self._settings)
             roles = (*self._sensor_roles(), *battery) if name != "events" else ("radius",)
-            return node_layer(value, self._reading(name, (*roles, "mobile")))
+            layer = node_layer(value, self._reading(name, (*roles, "mobile")))
+            add_recorded(layer, roles if name != "events" else (), self._settings)
+            return layer
         if name == "nodes" and value is not None:
             raise ValueError(f"The nodes are a {type(value).__name__}; give a file or a DataFrame.")
         if np.isscalar(value) or isinstance(value, Mapping):

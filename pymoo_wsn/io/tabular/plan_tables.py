@@ -1,7 +1,9 @@
 """A plan that is read back as nodes. Its columns name no unit, so that is found elsewhere."""
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +13,8 @@ from pymoo_wsn.io.text import read_bytes
 from pymoo_wsn.model.checks import Floats
 
 MOVE_COLUMNS = ("x", "y", "target_x", "target_y", "distance")
+# What a missing or damaged run.json raises. The plan is then read by itself.
+UNUSABLE = (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
 
 
 def is_plan(table: Table) -> bool:
@@ -46,16 +50,29 @@ def plan_crs(table: Table, moves: Floats, given: str | None) -> str | None:
     return None
 
 
-def _recorded_crs(table: Table) -> str | None:
-    path = Path(table.name)
-    if path.name != "plan.csv":
+def recorded_site(name: str, ids: Iterable[str]) -> dict[str, Any] | None:
+    """The stored site of the run.json beside the file `name`, if that is the plan of this run."""
+    path = Path(name)
+    if path.name not in ("plan.csv", "plan.geojson"):
         return None
     try:
         site = json.loads(read_bytes(path.with_name("run.json")))["scenario"]
-        ids = set(table.column((table.header or []).index("id")))
         # Rows may have been taken out, but a plan with other ids is of another run.
-        if not {name.lstrip("'") for name in ids} <= {name.lstrip("'") for name in site["ids"]}:
-            return None
+        return site if set(bare_ids(ids)) <= set(bare_ids(site["ids"])) else None
+    except UNUSABLE:
+        return None
+
+
+def bare_ids(ids: Iterable[str]) -> list[str]:
+    """`ids` without the apostrophe that a plan puts before one which looks like a formula."""
+    return [name.lstrip("'") for name in ids]
+
+
+def _recorded_crs(table: Table) -> str | None:
+    site = recorded_site(table.name, table.column((table.header or []).index("id")))
+    if site is None:
+        return None
+    try:
         return known_crs(site["projection"]["crs"]) if site["projection"] else PLAIN
-    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+    except UNUSABLE:
         return None
