@@ -153,6 +153,9 @@ class EventCoverageProblem(SensorProblem):
         Returns:
             One row per solution, with `coverage` (the share of the demand that is met),
             `movement` (m) and `energy` (J).
+
+        Raises:
+            ValueError: If `X` has the wrong width, or a value that is not finite.
         """
         import pandas as pd
 
@@ -173,7 +176,9 @@ class EventCoverageProblem(SensorProblem):
             out["G"] = np.column_stack(violations)
 
     def _unmet_and_metres(self, X: ArrayLike) -> tuple[Floats, Floats]:
-        layouts = np.reshape(X, (-1, len(self.scenario.mobile), 2))
+        if np.shape(X)[-2:] == self.scenario.mobile.shape:  # One (x, y) row for each sensor.
+            X = np.reshape(X, (-1, self.n_var))
+        layouts = self.encoding.points(self.encoding.rows(X))
         unmet = np.array([self.shortfall(layout).sum() for layout in layouts]) / self.demand.sum()
         return unmet, self._metres(layouts)
 

@@ -113,3 +113,21 @@ def test_bad_input_is_refused(options, message):
 def test_only_mobile_sensors_can_be_sent(sensors, message):
     with pytest.raises(ValueError, match=message):
         wsn.EventCoverageProblem(wsn.Scenario(FIELD, wsn.Disc(5), **sensors), EVENTS)
+
+
+@pytest.mark.parametrize(
+    ("X", "message"),
+    [
+        (None, "X is None, as res.X is when no solution was feasible"),
+        (np.ones((1, 8)), r"X has shape \(1, 8\); give rows of 4 numbers"),
+        (np.ones((4, 1)), r"X has shape \(4, 1\); give rows of 4 numbers"),
+        ([20, 10, np.nan, 20], r"X\[0, 2\] is nan"),
+    ],
+)
+def test_what_is_no_solution_is_not_measured(X, message):
+    with pytest.raises(ValueError, match=message):
+        problem_with().measure(X)
+
+
+def test_one_row_for_each_sensor_is_a_solution_too():
+    assert problem_with().measure([(15, 10), (30, 20)])["movement"].tolist() == [5]
