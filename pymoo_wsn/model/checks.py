@@ -3,6 +3,7 @@
 import difflib
 import math
 import sys
+import warnings
 from collections.abc import Callable, Iterable
 from numbers import Real
 from typing import Any, Self
@@ -16,6 +17,7 @@ MAX_SENSORS = 1_000_000
 MAX_VERTICES = 1_000_000
 MAX_METRES = 1e9
 MAX_AMOUNT = 1e30
+_NOT_THE_CALLER = ("pymoo_wsn.", "dataclasses")
 
 
 class Immutable:
@@ -84,6 +86,14 @@ def choice(name: str, value: Any, known: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(str(value).lower(), options, n=1)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     raise ValueError(f"Unknown {name} {value!r}.{hint} Choose from: {', '.join(options)}.")
+
+
+def warn(message: str) -> None:
+    """Warn at the line that called into the package, however deep in it this is."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(_NOT_THE_CALLER):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def called(owner: str, function: Callable[..., Any], *arguments: Any) -> Any:

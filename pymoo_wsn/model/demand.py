@@ -1,6 +1,5 @@
 """What is to be covered, where that is not the field itself."""
 
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -72,10 +71,9 @@ class Demand(checks.FrozenArrays):
         else:
             given = checks.floats("weights", self._sizes)
             if np.ptp(self.dimensions):
-                warnings.warn(
+                checks.warn(
                     "The demand mixes points, lines or polygons and has no weights, so one point "
-                    "counts as much as one metre of line or one square metre; give weights.",
-                    stacklevel=2,
+                    "counts as much as one metre of line or one square metre; give weights."
                 )
         if not given.any():
             raise ValueError("All weights are 0, so there is nothing to cover; give one above 0.")

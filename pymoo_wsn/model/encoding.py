@@ -43,7 +43,7 @@ class Encoding(checks.Immutable):
         changing: The numbers of the sensors that a solution moves or turns.
         settled: The numbers of the others.
         kinds: (n_free,) a number for each free sensor. Sensors of one kind can swap places
-            without changing anything but movement.
+            without changing coverage or energy.
     """
 
     def __init__(

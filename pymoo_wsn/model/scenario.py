@@ -1,6 +1,5 @@
 """A field with its sensors."""
 
-import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -287,10 +286,9 @@ def clear_of_walls(field: Field, name: str, given: ArrayLike | None) -> Floats:
     if cleared is not points:
         shifts = np.hypot(*(cleared - points).T)
         others = np.count_nonzero(shifts) - 1
-        warnings.warn(
+        more = "So was one more" if others == 1 else f"So were {others} more"
+        checks.warn(
             f"{name}[{shifts.argmax()}] is in or on a wall, and was set {shifts.max():.3g} m away, "
-            "just outside the nearest face."
-            + (f" So were {others} more, by no more than that." if others else ""),
-            stacklevel=3,
+            "just outside the nearest face." + (f" {more}, by no more than that." if others else "")
         )
     return cleared

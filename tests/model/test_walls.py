@@ -80,3 +80,9 @@ def test_free_headings_follow_the_positions_in_sensor_order():
     assert swapped.tolist() == [9, 1, 8, 1, 1, 7, 10, 40, 20]
     with pytest.raises(ValueError, match="heading has 5 values for 2 sensors"):
         wsn.Scenario(FIELD, sensing, new=2)
+
+
+def test_the_warning_for_sites_in_a_wall_names_the_callers_line():
+    with pytest.warns(UserWarning, match=r"sites\[1\] is in .* So was one more") as warned:
+        wsn.SiteSelectionProblem(wsn.Scenario(FIELD, wsn.Disc(3)), [(3.9, 2.1), (3.9, 2.6)])
+    assert [warning.filename for warning in warned] == [__file__]
