@@ -8,7 +8,7 @@ from pymoo.core.crossover import Crossover
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.sensing import FULL_TURN
-from pymoo_wsn.problems.base import SensorProblem
+from pymoo_wsn.problems.base import SensorProblem, require_positions
 
 
 class SensorCrossover(Crossover):
@@ -46,6 +46,7 @@ class SensorCrossover(Crossover):
         random_state: np.random.Generator,
         **kwargs: Any,
     ) -> Floats:
+        require_positions(type(self).__name__, problem)
         rng, n, encoding = random_state, X.shape[1], problem.encoding
         first, second = X
         # The sensors that a solution changes: those that can only turn, then the free ones.

@@ -9,7 +9,7 @@ from pymoo.core.mutation import Mutation
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.sensing import FULL_TURN
-from pymoo_wsn.problems.base import SensorProblem
+from pymoo_wsn.problems.base import SensorProblem, require_positions
 
 SHORTEST, LONGEST = 0.1, 1.5  # a step's scale, in sensing radii, and a turn's in radians
 TURNS_TOO = 0.5  # the chance that a sensor turns as it steps
@@ -50,6 +50,7 @@ class OneSensorMutation(Mutation):
         random_state: np.random.Generator,
         **kwargs: Any,
     ) -> Floats:
+        require_positions(type(self).__name__, problem)
         X, rng, encoding = np.array(X, dtype=float, order="C"), random_state, problem.encoding
         if not len(encoding.aimed):
             self._move(problem, X, rng)

@@ -7,7 +7,7 @@ from pymoo.core.repair import Repair
 
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.operators.matching import EXACT_UP_TO, Matcher
-from pymoo_wsn.problems.base import SensorProblem
+from pymoo_wsn.problems.base import SensorProblem, require_positions
 
 
 class DeploymentRepair(Repair):
@@ -28,5 +28,7 @@ class DeploymentRepair(Repair):
         self.match = match
 
     def _do(self, problem: SensorProblem, X: Floats, **kwargs: Any) -> Floats:
+        if self.match:
+            require_positions("Matching", problem)
         X = problem.repair(X)
         return np.array([*map(Matcher(problem, EXACT_UP_TO), X)]) if self.match else X

@@ -12,7 +12,7 @@ from pymoo.core.sampling import Sampling
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.sensing import FULL_TURN
-from pymoo_wsn.problems.base import SensorProblem
+from pymoo_wsn.problems.base import SensorProblem, require_positions
 
 WarmStart: TypeAlias = ArrayLike | Individual | Population | Sampling
 
@@ -176,4 +176,5 @@ class StartSampling(Sampling):
         random_state: np.random.Generator,
         **kwargs: Any,
     ) -> Floats:
+        require_positions(type(self).__name__, problem)
         return first_layouts(problem, n_samples, random_state, self.spread)

@@ -167,12 +167,21 @@ class SensorProblem(Problem):
         Returns:
             (n_items,) shares from 0 to 1, as ``measure(x, exact=True)`` counts them. It is empty
             if the scenario has no demand.
+
+        Raises:
+            ValueError: If `x` is not one solution.
         """
         return np.zeros(0)
 
     def demand_reachable(self) -> Floats:
         """(n_items,) upper bounds on the share of each item that any solution can cover."""
         return np.zeros(0)
+
+    def _one_solution(self, x: ArrayLike) -> Any:
+        """`x` as one checked row. Taking the first of several would hide a mistake."""
+        if len(rows := self.encoding.rows(x)) != 1:
+            raise ValueError(f"x holds {len(rows)} solutions; give one, such as res.X[0].")
+        return rows[0]
 
     @cached_property
     def _mean_radius(self) -> float:
@@ -208,6 +217,15 @@ def require_free_sensors(scenario: Scenario) -> None:
     if scenario.encoding.n_var == 0:
         raise ValueError(
             "Every sensor is stationary, so there is nothing to optimise; give mobile or new ones."
+        )
+
+
+def require_positions(operator: str, problem: SensorProblem) -> None:
+    """Refuse a choice of sites on behalf of an `operator` that moves sensors."""
+    if problem.is_binary:
+        raise ValueError(
+            f"{operator} moves sensors, but a solution of this problem chooses sites; use "
+            "get_algorithm('nsga2'), which brings operators for sites, or pymoo's binary ones."
         )
 
 

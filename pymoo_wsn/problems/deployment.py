@@ -123,7 +123,7 @@ class DeploymentProblem(SensorProblem):
     def demand_covered(self, x: ArrayLike) -> Floats:
         if self.scenario.demand is None:
             return super().demand_covered(x)
-        return self._demand.item_shares(self.encoding.rows(x)[0])
+        return self._demand.item_shares(self._one_solution(x))
 
     def demand_reachable(self) -> Floats:
         from pymoo_wsn.metrics.demand_bound import reachable_shares

@@ -211,7 +211,7 @@ class SiteSelectionProblem(SensorProblem):
     def demand_covered(self, x: ArrayLike) -> Floats:
         if self.scenario.demand is None:
             return super().demand_covered(x)
-        return self.metrics.item_shares(self.encoding.rows(x)[0])
+        return self.metrics.item_shares(self._one_solution(x))
 
     def demand_reachable(self) -> Floats:
         return self.demand_covered(~self.encoding.is_barred)

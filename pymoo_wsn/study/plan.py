@@ -9,7 +9,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import cloudpickle
+import numpy as np
 
+from pymoo_wsn.algorithms.core.base import ArchiveAlgorithm
+from pymoo_wsn.algorithms.core.genetic import Baseline
 from pymoo_wsn.algorithms.core.parameters import check_parameters
 from pymoo_wsn.algorithms.function import FunctionAlgorithm
 from pymoo_wsn.algorithms.registry import canonical_name, get_algorithm
@@ -74,13 +77,26 @@ def plan_runs(study: Study) -> list[Run]:
             limit = algorithm.default_budget if budget.unit == "default" else budget
             with _refusals(f"Algorithm {algorithm.label!r} on problem {variant.label!r}"):
                 for instance in dict.fromkeys(instances.values()):
-                    set_up(pickle.loads(instance.pickled), maker, limit, study.seeds[0])
+                    _try_out(pickle.loads(instance.pickled), maker, limit, study.seeds[0])
             for seed, instance in instances.items():
                 key = digest(instance.digest, code, str(limit), seed, study.trace, versions)
                 task = Task(key, instance.pickled, maker, limit, seed, study.trace, versions)
                 runs.append(Run(instance, algorithm, budget, task))
     _check_compared(study, runs)
     return runs
+
+
+def _try_out(problem: SensorProblem, maker: bytes, budget: Budget, seed: int) -> None:
+    """Set the algorithm up. One of another library accepts sites, whatever its operators are."""
+    algorithm = set_up(problem, maker, budget, seed)
+    if problem.is_binary and not isinstance(algorithm, ArchiveAlgorithm | Baseline):
+        first = algorithm.ask()
+        if first is not None and not np.isin(first.get("X"), (0, 1)).all():
+            raise ValueError(
+                "It draws real numbers, but a solution is a 0 or a 1 for each site; give "
+                'name = "nsga2", or binary operators such as pymoo\'s BinaryRandomSampling, '
+                "TwoPointCrossover and BitflipMutation."
+            )
 
 
 @contextmanager

@@ -5,6 +5,7 @@ import functools
 import numpy as np
 import pytest
 from contract import BASELINES, EVENT_ALGORITHMS, build, every_algorithm
+from pymoo.core.population import Population
 from shapely import LineString, box
 
 import pymoo_wsn as wsn
@@ -89,3 +90,26 @@ def test_it_reports_true_scores_or_refuses_before_the_run(name, feature):
 def test_the_event_algorithms_never_meet_what_their_problem_cannot_take(parts, named):
     with pytest.raises(ValueError, match=named):
         wsn.EventCoverageProblem(scenario(mobile=STARTS, **parts), [(15, 15)])
+
+
+@pytest.mark.parametrize(
+    "apply",
+    [
+        lambda problem, pop, **rng: wsn.StartSampling()(problem, 2, **rng),
+        lambda problem, pop, **rng: wsn.SensorCrossover(1)(problem, pop, [[0, 1]], **rng),
+        lambda problem, pop, **rng: wsn.OneSensorMutation()(problem, pop, **rng),
+        lambda problem, pop, **rng: wsn.DeploymentRepair(match=True)(problem, pop),
+    ],
+)
+def test_operators_that_move_sensors_refuse_sites(apply):
+    pop = Population.new(X=np.eye(2, 12, dtype=bool))
+    with pytest.raises(ValueError, match="moves sensors, but a solution .* chooses sites"):
+        apply(problem_with("sites"), pop, random_state=np.random.default_rng(1))
+
+
+@pytest.mark.parametrize("feature", ["demand", "sites"])
+def test_the_covered_demand_is_that_of_one_solution_and_not_the_first_of_many(feature):
+    problem = problem_with(feature)
+    assert problem.demand_covered([problem.start]).shape == (len(POINTS),)
+    with pytest.raises(ValueError, match="x holds 2 solutions; give one"):
+        problem.demand_covered([problem.start] * 2)

@@ -2,6 +2,7 @@ import naive
 import numpy as np
 import pytest
 import shapely
+from contract import EVENT_ALGORITHMS
 from pymoo.indicators.hv import HV
 from pymoo.optimize import minimize
 from scipy.spatial.distance import pdist
@@ -16,9 +17,8 @@ WALLS = [box(1, 4, 5, 8) - box(2, 5, 4, 7), LineString([(7, 0), (7, 6)]), box(5,
 FIELD = wsn.Field(OUTLINE, walls=WALLS)
 STARTS = np.array([(6, 1), (6.5, 2), (3, 6), (8, 1)])
 PLACES = [LineString([(6, -1), (6, 5), (11, 8)]), box(2.5, 5.5, 3, 6.5), box(8, 2, 9, 3)]
-# They need events, a long compilation, or a network.
-NOT_HERE = {"kpso", "kvfpso", "kvfpso-la", "improved-kvfpso-la", "optimal-dispatch", "age-moea2"}
-NOT_HERE |= {"optimal-cover"}  # It chooses among sites.
+# They need sites, events, or a long compilation.
+NOT_HERE = {"optimal-cover", *EVENT_ALGORITHMS, "age-moea2"}
 NAMES = [name for name in entries() if name not in NOT_HERE]
 
 

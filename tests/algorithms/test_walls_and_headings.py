@@ -4,6 +4,7 @@ import naive
 import numpy as np
 import pytest
 import shapely
+from contract import EVENT_ALGORITHMS
 from pymoo.core.population import Population
 from pymoo.optimize import minimize
 from shapely import LineString, box
@@ -20,14 +21,9 @@ WALLS = [
 ]
 FIELD = wsn.Field.rectangle(10, 10, walls=WALLS)
 STARTS = [(1, 1), (1, 2), (6, 1), (9, 9)]
-FOR_EVENTS = {"kpso", "kvfpso", "kvfpso-la", "improved-kvfpso-la", "optimal-dispatch"}
 AIMING = {"front-tracer", "nsga2", "nsga3", "spea2", "sms-emoa", "moead", "ga", "cma-es"}
-NOT_HERE = {
-    "optimal-cover",
-    *FOR_EVENTS,
-    "age-moea2",
-    "dpsosa",
-}  # They need events, a long compilation, a radio.
+# They need sites, events, a long compilation, or a radio.
+NOT_HERE = {"optimal-cover", *EVENT_ALGORITHMS, "age-moea2", "dpsosa"}
 
 
 def true_coverage(scenario, x):

@@ -1,4 +1,8 @@
 import pytest
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.operators.crossover.pntx import TwoPointCrossover
+from pymoo.operators.mutation.bitflip import BitflipMutation
+from pymoo.operators.sampling.rnd import BinaryRandomSampling
 from typer.testing import CliRunner
 
 import pymoo_wsn as wsn
@@ -40,3 +44,21 @@ def test_a_study_reads_demand_sites_terrain_and_sinks_beside_its_file(tmp_path):
     assert best.coverage[["villages", "hills"]].tolist() == pytest.approx([0.75, 1])
     # With 0.5 J, not even a hop of no length would last 2,500 rounds.
     assert 2500 < best.lifetime["gateways"] <= 2 / (4000 * 50e-9)
+
+
+def test_real_valued_operators_on_sites_are_refused_before_the_first_run(tmp_path, executed):
+    scenario = wsn.Scenario(wsn.Field.rectangle(20, 20), wsn.Disc(5))
+    problem = wsn.SiteSelectionProblem(scenario, [(5, 5), (15, 5), (5, 15), (15, 15)])
+    study = {"version": 1, "seeds": 1, "budgets": [{"generations": 2}]}
+    study |= {"problems": [{"source": problem}], "algorithms": [{"class": NSGA2}]}
+    with pytest.raises(ValueError, match="'NSGA2' on problem .* draws real numbers"):
+        wsn.run_study(study, tmp_path, figures=False)
+    assert not executed
+
+    study["algorithms"][0]["parameters"] = {
+        "sampling": BinaryRandomSampling(),
+        "crossover": TwoPointCrossover(),
+        "mutation": BitflipMutation(),
+    }
+    fronts = wsn.run_study(study, tmp_path, figures=False).fronts
+    assert fronts["cost"].tolist() == [4, 3, 2, 1, 0]
