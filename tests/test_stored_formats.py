@@ -61,3 +61,17 @@ def test_a_result_folder_of_format_2_gives_the_same_plan_and_figures(name, tmp_p
     pd.testing.assert_frame_equal(result.plan, stored, rtol=1e-9, check_dtype=False)
     again = result.site.problem().measure(result.X, exact=True)
     assert again.coverage.to_numpy() == pytest.approx(result.front.coverage, abs=1e-7)
+
+
+def test_a_study_folder_of_version_0_2_opens_whole(tmp_path):
+    study = wsn.load_study(shutil.copytree(V2 / "study", tmp_path / "study"))
+    for name in ("runs", "fronts", "convergence"):
+        stored = pd.read_csv(V2 / "study" / f"{name}.csv").drop(columns="error", errors="ignore")
+        assert len(stored) > 0
+        pd.testing.assert_frame_equal(getattr(study, name)[[*stored]], stored, check_dtype=False)
+    assert set(study.comparison["verdict"]) == {"", "same"}
+    problem = wsn.get_problem("villages")
+    first = study.fronts[: study.runs["points"][0]]
+    again = problem.measure(study.solutions(0), exact=True)
+    assert again["coverage"].tolist() == pytest.approx(first["coverage"].tolist())
+    assert "gateways-30-evaluations-convergence" in study.figure_names
