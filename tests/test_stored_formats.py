@@ -36,6 +36,18 @@ def test_a_scenario_file_gives_the_same_problem():
     assert scenario.mobile[0] == pytest.approx(np.random.default_rng(2).random(2) * (100, 60))
 
 
+def test_a_scenario_file_with_the_later_tables_gives_the_same_problem():
+    problem = wsn.get_problem(V2 / "scenario.toml", kind="long")
+    scenario = problem.scenario
+    terrain, radio = scenario.field.terrain, scenario.radio
+    assert (problem.objectives, problem.max_cost) == (("coverage", "cost", "lifetime"), 11)
+    assert (problem.cost.tolist(), problem.radius.tolist()) == ([4, 6, 5], [250] * 3)
+    assert (scenario.field.area, len(scenario.field.walls)) == (600 * 400 - 50 * 40, 2)
+    assert (terrain.sensor_height, terrain.sink_height, scenario.min_spacing) == (12, 20, 20)
+    assert (scenario.demand.weights.tolist(), scenario.sensing.angle) == ([1, 5, 3], 120)
+    assert (len(radio.sinks), radio.wall_loss, radio.initial_energy) == (2, 9, 40)
+
+
 def test_a_study_file_gives_the_same_runs(tmp_path):
     runs = wsn.run_study(V1 / "study.toml", tmp_path, jobs=1, figures=False).runs
     found = runs[["problem.radius", "seed", "evaluations"]].to_numpy().tolist()
