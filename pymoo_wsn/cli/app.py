@@ -85,4 +85,4 @@ def _before_any_command(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Plan where sensors go: Pareto fronts of coverage, movement and energy."""
+    """Plan where sensors go: Pareto fronts of coverage, movement, energy, lifetime and cost."""

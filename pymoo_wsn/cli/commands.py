@@ -102,7 +102,7 @@ def optimize(
     parameters = _parameters(settings or [])
     say(summary.understood(site, flags.auto, flags.auto_radius), err=as_json)
     second_process.compile_ahead(site, descends=algorithm in (None, "front-tracer"))
-    named = [source, flags.field, *(flags.walls or ()), flags.terrain, flags.sites, flags.demand]
+    named = [source, flags.field, flags.sites, flags.demand, flags.terrain, *(flags.walls or ())]
     title = Path(next(filter(None, named), "")).name
     with terminal.progress_bar() as show_progress:
         control = Control(show_progress)

@@ -29,7 +29,10 @@ def study(
     ] = None,
     figures: Annotated[bool, typer.Option(help="Draw the figures.")] = True,
 ) -> None:
-    """Compare algorithms across problems and seeds, with statistics and figures."""
+    """Compare algorithms across problems and seeds.
+
+    The results come with statistics and figures.
+    """
     from pymoo_wsn.study.runner import run_study
     from pymoo_wsn.study.tables import plain_text, sections
 

@@ -41,7 +41,7 @@ def understood(site: Site, auto: bool = False, auto_radius: bool = False) -> lis
         terms.append(f"{aimed:,} to be aimed")
     if scenario.k > 1:
         terms.append(f"k = {scenario.k}")
-    if scenario.max_move:
+    if scenario.max_move and len(scenario.mobile):
         terms.append(f"moves of at most {scenario.max_move:g} m")
     if radio and radio.sink:
         terms.append("a sink" if len(radio.sinks) == 1 else counted(len(radio.sinks), "sink"))

@@ -41,6 +41,11 @@ def switch(name: str, value: Any) -> bool:
     return bool(value)
 
 
+def flag_of(setting: str) -> str:
+    """The flag that gives a setting on the command line."""
+    return f"--{setting.replace('_', '-')}"
+
+
 def listed(items: Iterable[Any], most: int = 20) -> str:
     """The first items with commas between them, and a count of the rest."""
     texts = [str(item) for item in items]

@@ -10,11 +10,12 @@ from pymoo_wsn.io.reading import listed
 from pymoo_wsn.io.results import own_terms
 from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.health import longest_needed_hop, network_health
+from pymoo_wsn.metrics.travel import goes_around
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.planning.search import FRONT_TRACER, Control, Search
 from pymoo_wsn.problems.base import SensorProblem
-from pymoo_wsn.report.labels import percent_bound, percent_for
+from pymoo_wsn.report.labels import percent_bound, percent_for, radio_stoppers
 
 
 class _Best(NamedTuple):
@@ -43,7 +44,7 @@ def explain(
             f"does. Give --algorithm {problem.default_algorithm}, or a larger budget."
         ]
     if not control.stopped:
-        cause = _cause(site, problem, search, control, auto)
+        cause = _cause(site, problem, x, search, control, auto)
         lines += [] if control.stopped else cause
     return lines
 
@@ -113,13 +114,13 @@ def _range_needed(problem: SensorProblem, x: Floats) -> str:
     """The shortest radio range that connects `x`, rounded up to three digits."""
     hop = longest_needed_hop(problem.scenario, x)
     if hop == np.inf:
-        return "walls would cut it apart at any radio range"
+        return f"{radio_stoppers(problem.scenario)} would cut it apart at any radio range"
     digit = 10 ** (np.floor(np.log10(hop)) - 2)
     return f"would be connected with --radio-range {np.ceil(hop / digit) * digit:g}"
 
 
 def _cause(
-    site: Site, problem: SensorProblem, search: Search, control: Control, auto: bool
+    site: Site, problem: SensorProblem, x: Floats, search: Search, control: Control, auto: bool
 ) -> list[str]:
     probe = replace(search.trial(), algorithm=FRONT_TRACER, parameters={})
     wanted = site.options.get("min_coverage")
@@ -172,10 +173,21 @@ def _cause(
     if wanted is None and not problem.connected:
         return [*lines, "--min-spacing binds: lower it, use fewer sensors, or give more budget."]
     if wanted is None:
-        relays = "a larger --add" if site.scenario.new else "--add N"
-        return [*lines, f"The radio range binds: raise it, or add relays with {relays}."]
+        return [*lines, _radio_limit(site.scenario, x)]
     mend = "no count that was tried is enough" if auto else "--add auto finds how many it takes"
     return [*lines, f"The number of sensors binds: {mend}."]
+
+
+def _radio_limit(scenario: Scenario, x: Floats) -> str:
+    """What keeps the nearest miss `x` from being connected, and the mend."""
+    relays = f"add relays with {'a larger --add' if scenario.new else '--add N'}"
+    if longest_needed_hop(scenario, x) < np.inf:
+        return f"The radio range binds: raise it, or {relays}."
+    flying = ", --travel straight for sensors that fly" * goes_around(scenario)
+    return (
+        f"The {radio_stoppers(scenario)} bind: give --wall-loss if the radio gets through "
+        f"them{flying}, or {relays}."
+    )
 
 
 def _better_search(problem: SensorProblem, search: Search) -> str:

@@ -135,16 +135,29 @@ def coverage_keys(scenario: "Scenario") -> tuple[str, ...]:
 
 
 def ground_rules(scenario: "Scenario") -> list[str]:
-    """What walls and holes do to moves and hops, such as ["walls stop the radio"]."""
+    """What the ground does to moves and hops, such as ["walls stop the radio"]."""
     rules, radio, walls = [], scenario.radio, scenario.field.walls
     if len(scenario.mobile) and scenario.travel == "around":
         rules.append(f"moves go round {'walls' if walls else 'obstacles'}")
     elif len(scenario.mobile) and walls:
         rules.append("moves go straight over walls")
-    if radio and walls:
-        stops = radio.wall_loss == math.inf
-        rules.append("walls stop the radio" if stops else f"a wall costs {radio.wall_loss:g} dB")
+    if stops := radio_stoppers(scenario):
+        rules.append(f"{stops} stop the radio")
+    elif radio and (kinds := _blockers(scenario)):
+        rules.append(f"a {' or '.join(kinds)} costs {radio.wall_loss:g} dB")
     return rules
+
+
+def radio_stoppers(scenario: "Scenario") -> str:
+    """Such as "walls and hills"; empty if the ground stops no hop."""
+    if scenario.radio is None or scenario.radio.wall_loss < math.inf:
+        return ""
+    return " and ".join(f"{kind}s" for kind in _blockers(scenario))
+
+
+def _blockers(scenario: "Scenario") -> list[str]:
+    field = scenario.field
+    return ["wall"] * bool(field.walls) + ["hill"] * (field.terrain is not None)
 
 
 def sensor_kinds(scenario: "Scenario") -> list[str]:

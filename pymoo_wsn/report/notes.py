@@ -13,10 +13,11 @@ from pymoo_wsn.io.results import measuring, plan
 from pymoo_wsn.io.results.result import ResultData
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.metrics.obstacles import can_cut_off
-from pymoo_wsn.report.labels import metres, routed_measures
+from pymoo_wsn.report.labels import metres, percent_for, radio_stoppers, routed_measures
 
 # Sensors this close, as a share of the smallest sensing radius, stand in one place.
 _SAME_PLACE = 0.02
+_LOW_KNEE = 0.5  # of the best coverage
 _IDS_SHOWN = 5
 
 
@@ -27,7 +28,7 @@ def all_notes(result: ResultData) -> tuple[str, ...]:
 
 def warnings(result: ResultData) -> list[str]:
     """Sentences about the front as a whole, and then about the chosen solution."""
-    kinds = (_cut_off, _carried_in, _broken_network, _stacked, _limit_on_an_average)
+    kinds = (_cut_off, _low_knee, _carried_in, _broken_network, _stacked, _limit_on_an_average)
     return [line for kind in kinds for line in kind(result)]
 
 
@@ -42,10 +43,23 @@ def _cut_off(result: ResultData) -> Iterator[str]:
         line += f" The chosen solution, {result.chosen}, is one of them."
     if result.problem.connected is False:
         line += " --connected rules such solutions out."
-    radio = result.site.scenario.radio
-    if result.site.scenario.field.walls and radio and radio.wall_loss == np.inf:
-        line += " Walls stop the radio, unless --wall-loss gives the decibels that one costs."
+    if stops := radio_stoppers(result.site.scenario).capitalize():
+        line += f" {stops} stop the radio, unless --wall-loss gives the decibels that one costs."
     yield line
+
+
+def _low_knee(result: ResultData) -> Iterator[str]:
+    """Where several objectives favour few sensors, they outvote coverage."""
+    coverage, wanted = result.front["coverage"], result.site.options.get("min_coverage")
+    chosen, best = coverage.iloc[result.chosen], coverage.max()
+    if chosen >= _LOW_KNEE * best or result.limits or wanted is not None:
+        return
+    if result.chosen == result.default_choice():
+        yield (
+            f"Solution {result.chosen} is the knee of all objectives, but covers only "
+            f"{percent_for(result.problem, chosen)} where the front reaches "
+            f"{percent_for(result.problem, best)}. pick --min-coverage chooses another."
+        )
 
 
 def _carried_in(result: ResultData) -> Iterator[str]:
@@ -104,11 +118,12 @@ def _stacked(result: ResultData) -> Iterator[str]:
     if not len(shared):
         return
     who = "the" if shared.sum() == len(positions) else f"{shared.sum():,} of the"
+    where = f"only {len(shared):,} places, up to {shared.max():,} together"
     cause = f"k = {scenario.k} counts each of them, but one" if scenario.k > 1 else "One"
     yield (
-        f"In solution {result.chosen}, {who} {len(positions):,} sensors stand in only "
-        f"{counted(len(shared), 'place')}, up to {shared.max():,} together. {cause} accident can "
-        "end all the sensors of a place."
+        f"In solution {result.chosen}, {who} {len(positions):,} sensors stand in "
+        f"{where if len(shared) > 1 else 'one place'}. {cause} accident can destroy all the "
+        "sensors of a place." + " --min-spacing keeps them apart." * (scenario.min_spacing is None)
     )
 
 

@@ -110,7 +110,7 @@ def _about(result: ResultData) -> list[str]:
     lines = [*result.site.notes, f"Sensing: {sensing.describe()}, k = {scenario.k}."]
     if own := own_terms.entries(result.site.options, "constraints"):
         lines.append(f"Own constraints: {', '.join(constraint.name for constraint in own)}.")
-    if scenario.max_move is not None:
+    if scenario.max_move is not None and len(scenario.mobile):
         lines.append(f"No sensor moves more than {scenario.max_move:g} m.")
     if scenario.radio is not None and scenario.radio.range is not None:
         lines.append(f"The radio reaches {scenario.radio.range:g} m.")

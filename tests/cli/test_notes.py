@@ -3,10 +3,12 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import pymoo_wsn as wsn
+from pymoo_wsn.io.scenarios.site import Candidates, Site
 from pymoo_wsn.report import page, style
 
 pytestmark = pytest.mark.usefixtures("no_pictures")
@@ -41,6 +43,34 @@ def test_sensors_on_top_of_one_another_are_counted_by_place(run):
     line = "optimize --field 40x20 --radius 10 --add 4 --evaluations 3000"
     assert "the 4 sensors stand in only 2 places" in run(f"{line} --k 2").stderr
     assert run(f"{line} --force").stderr == ""
+
+
+def test_one_shared_place_comes_with_its_remedy(run):
+    said = run("optimize --field 20x20 --radius 8 --add 2 --k 2 --evaluations 1000").stderr
+    assert "the 2 sensors stand in one place." in said and "--min-spacing keeps them" in said
+
+
+def test_flags_for_moves_are_noted_where_nothing_moves(run):
+    said = run("optimize --field 9x9 --add 1 --radius 2 --max-move 3 --evaluations 9").stdout
+    assert "no sensor is mobile: --max-move." in said and "moves of at most" not in said
+
+
+@pytest.mark.parametrize(
+    ("loss", "rule"), [("", "hills stop the radio"), ("--wall-loss 6", "a hill costs 6 dB")]
+)
+def test_the_summary_says_what_hills_do_to_the_radio(run, loss, rule):
+    assert rule in run(f"evaluate hills --sink centre {loss}").stdout
+
+
+def test_a_knee_that_covers_little_is_pointed_out():
+    points = [(10 + 20 * i, 5) for i in range(5)]
+    scenario = wsn.Scenario(wsn.Field.rectangle(100, 10), wsn.Disc(2), demand=wsn.Demand(points))
+    site = Site(scenario, candidates=Candidates(np.array(points, float)))
+    counts = [wsn.Objective(name, len) for name in ("visits", "permits")]
+    objectives = ["coverage", "cost", *counts]
+    result = wsn.optimize_site(site, objectives=objectives, evaluations=600)
+    assert "covers only 20.0 % where the front reaches 100 %" in " ".join(result.notes)
+    assert result.pick(min_coverage=0.4).notes == ()
 
 
 def test_a_pair_that_the_user_placed_is_no_news():

@@ -78,3 +78,9 @@ def test_rounded_waypoints_stay_out_of_the_walls(size):
     for _, rows in table.groupby("id"):
         path = shapely.LineString(site.projection.from_input(rows[["x", "y"]].to_numpy()))
         assert not path.intersects(wall)
+
+
+def test_a_move_that_is_not_counted_has_no_waypoints():
+    scenario = wsn.Scenario(wsn.Field.rectangle(9, 9), wsn.Disc(1), mobile=[(1, 1), (5, 5)])
+    layout = scenario.encoding.layout([1, 1 + 1e-6, 5, 8])
+    assert plan.waypoints_table(Site(scenario), layout)["id"].tolist() == ["2", "2"]

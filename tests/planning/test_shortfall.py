@@ -1,4 +1,5 @@
 import pytest
+import shapely
 
 from pymoo_wsn import Constraint, Disc, Field, Radio, Scenario
 from pymoo_wsn.io.scenarios.site import Site
@@ -52,6 +53,14 @@ def test_a_sink_out_of_reach_gets_the_range_that_would_do():
     text = notes(radio=Radio((30, 10), range=5))
     assert "4 of 4 sensors isolated" in text and "--radio-range 10" in text
     assert "The radio range binds" in text
+
+
+def test_walls_that_no_range_gets_through_are_named_as_the_limit():
+    field = Field.rectangle(20, 20, walls=shapely.box(8, 8, 12, 12).exterior)
+    scenario = Scenario(field, Disc(2), mobile=[(10, 10)], radio=Radio((1, 1), range=50))
+    text = " ".join(make_plan(Site(scenario, options={"connected": True}), SEARCH, Control()).notes)
+    assert "The walls bind: give --wall-loss" in text and "--travel straight" in text
+    assert "range binds" not in text
 
 
 def test_what_a_coarse_raster_passes_and_the_full_scoring_fails_is_not_met():

@@ -9,6 +9,7 @@ import shapely
 from pymoo_wsn.io.geo import coordinate_systems, edges
 from pymoo_wsn.io.geo.layers import AreaLayer
 from pymoo_wsn.io.geo.projection import Projection
+from pymoo_wsn.io.reading import counted
 
 
 def projected_shapes(
@@ -20,15 +21,15 @@ def projected_shapes(
         given, crs = layer.at(layer.xy), str(layer.crs)
         for index in np.flatnonzero(shapely.length(shapes) > edges.ALWAYS_STRAIGHT).tolist():
             shapes[index] = edges.projected(given[index], crs, projection, index in layer.geodesic)
-        if added := shapely.get_num_coordinates(shapes).sum() - len(layer.xy):
+        if added := int(shapely.get_num_coordinates(shapes).sum()) - len(layer.xy):
             course = (
                 "the shortest way on the ground"
                 if layer.geodesic
                 else "straight in its coordinates"
             )
             notes.append(
-                f"The long edges of {os.path.basename(layer.name)} run {course}; {added:,} added "
-                "points keep them within 0.1 m of that."
+                f"The long edges of {os.path.basename(layer.name)} run {course}; they are kept "
+                f"within 0.1 m of that by {counted(added, 'added point')}."
             )
     return shapes
 

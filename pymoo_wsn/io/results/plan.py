@@ -99,7 +99,7 @@ def waypoints_table(site: Site, layout: Layout) -> pd.DataFrame:
     """One row for the start, each bend and the target of every sensor that moves."""
     ids = site.ids[len(site.scenario.stationary) :]
     paths = zip(ids, move_paths(site.scenario, layout), strict=False)
-    moving = {name: path for name, path in paths if _legs(path).any()}
+    moving = {name: path for name, path in paths if _legs(path).sum() >= LEAST_MOVE}
     corners = np.concatenate([np.empty((0, 2)), *moving.values()])
     x, y = in_input_coordinates(site, corners, _extra_decimals(site.scenario)).T
     gone = [metres for path in moving.values() for metres in (0, *_legs(path).cumsum())]

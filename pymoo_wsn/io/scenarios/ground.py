@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from pymoo_wsn.io.reading import flag_of
 from pymoo_wsn.io.scenarios.layout import Layout, Sensors
 from pymoo_wsn.io.scenarios.scenario_file import HEIGHTS
 from pymoo_wsn.io.scenarios.standing import Standing
@@ -28,7 +29,7 @@ def with_terrain(settings: Mapping[str, Any], layout: Layout, beside: list[Any])
     field, given = layout.field, settings.get("terrain")
     if given is None:
         for name in sorted(settings.keys() & {*HEIGHTS, "height_unit"}):
-            raise ValueError(f"--{name.replace('_', '-')} needs a terrain; give --terrain FILE.")
+            raise ValueError(f"{flag_of(name)} needs a terrain; give --terrain FILE.")
         return field
     if layout.sources.terrain is not None:
         from pymoo_wsn.io.geo.heights import terrain_of

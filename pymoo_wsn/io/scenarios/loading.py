@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pymoo_wsn.io.geo.proximity import gaps_to
-from pymoo_wsn.io.reading import did_you_mean, split_selector
+from pymoo_wsn.io.reading import did_you_mean, flag_of, split_selector
 from pymoo_wsn.io.scenarios import cases, catalog, ground, per_sensor, poses
 from pymoo_wsn.io.scenarios.demand import demand_of, unreachable
 from pymoo_wsn.io.scenarios.keywords import UNCHANGED, with_settings
@@ -29,6 +29,7 @@ from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.model.sensing import SensingModel
 
 Settings = Mapping[str, Any]
+_OF_MOVES = ("max_move", "movement", "travel")
 
 
 @with_settings(default=None)
@@ -152,6 +153,8 @@ def _site(settings: Settings, note_reach: bool) -> Site:
     )
     if not selects:
         scenario.require_sensors()
+    if not len(scenario.mobile) and (idle := [one for one in _OF_MOVES if one in settings]):
+        notes.append(f"Not used, as no sensor is mobile: {', '.join(map(flag_of, idle))}.")
     events = None
     if "events" in settings:
         events = layout.points("events", np.random.default_rng([seed, 1]))
@@ -174,9 +177,7 @@ def _check_events(settings: Settings) -> None:
         return
     given = [name for name in ("sites", "min_spacing", "terrain") if name in settings]
     for name in given + ["demand"] * is_demand(settings.get("demand")):
-        raise ValueError(
-            f"A scenario with events takes no --{name.replace('_', '-')}; leave one of them out."
-        )
+        raise ValueError(f"A scenario with events takes no {flag_of(name)}; leave one of them out.")
 
 
 def _settings_of(source: Any) -> dict[str, Any]:

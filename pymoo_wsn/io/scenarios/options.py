@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_wsn.io.reading import flag_of
 from pymoo_wsn.io.scenarios.layout import Sensors
 from pymoo_wsn.io.scenarios.per_sensor import batteries_of
 from pymoo_wsn.io.scenarios.scenario_file import (
@@ -44,7 +45,8 @@ def radio_of(
 ) -> Radio | None:
     """The radio for the (s, 2) `sinks`, or for None, with the batteries of the working sensors."""
     for name in sorted(settings.keys() & OF_SINKS) if sinks is None else ():
-        raise ValueError(f"{name} needs a sink; give --sink too, or leave it out.")
+        named = name if name == "packet_bits" else flag_of(name)  # Only a file gives that one.
+        raise ValueError(f"{named} needs a sink; give --sink too, or leave it out.")
     if "sink" not in settings and "radio_range" not in settings:
         if "wall_loss" in settings:
             raise ValueError("--wall-loss needs a radio; give --sink or --radio-range too.")
@@ -65,8 +67,9 @@ def options_of(settings: Settings, n_mobile: int, rng: np.random.Generator) -> d
     for name in PROBLEM_OPTIONS if has_events else EVENT_OPTIONS:
         if name in settings:
             raise ValueError(
-                f"{name} does not apply to a scenario {'with' if has_events else 'without'} "
-                "events; leave it out."
+                f"{flag_of(name)} does not apply to a scenario with events; leave it out."
+                if has_events
+                else f"{name} does not apply to a scenario without events; leave it out."
             )
     options = {name: settings[name] for name in PROBLEM_OPTIONS + EVENT_OPTIONS if name in settings}
     if isinstance(options.get("objectives"), str):

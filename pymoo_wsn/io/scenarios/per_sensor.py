@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_wsn.io.reading import counted
+from pymoo_wsn.io.reading import counted, flag_of
 from pymoo_wsn.io.scenarios.layout import Sensors
 from pymoo_wsn.io.scenarios.open_radius import NoRadius, is_to_be_found
 from pymoo_wsn.model import checks
@@ -110,9 +110,10 @@ def _completed(name: str, own: Floats, given: Any, working: Any, notes: list[str
             "each sensor in the order stationary, mobile, new."
         )
     if is_own.any():
+        words = name.replace("_", " ")
         notes.append(
-            f"The file gives the {name} of {counted(int(is_own.sum()), 'sensor')}; "
-            f"--{name.replace('_', '-')} applies only to any others."
+            f"The file gives the {words} of {counted(int(is_own.sum()), 'sensor')}; "
+            f"{flag_of(name)} applies only to any others."
         )
     values = np.where(is_own, own, given)[working]
     if not len(values):

@@ -5,6 +5,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from pymoo_wsn.io.reading import flag_of
 from pymoo_wsn.model.sensing import SensingModel
 from pymoo_wsn.sensing import registry
 
@@ -50,7 +51,7 @@ def sensing_model(settings: Mapping[str, Any], radius: ArrayLike) -> SensingMode
             )
     parameters = registry.parameters_of(model)
     if missing := [key for key, needed in parameters.items() if needed and key not in settings]:
-        flags = [f"--{key.replace('_', '-')}" for key in missing if key in registry.flags()]
+        flags = [flag_of(key) for key in missing if key in registry.flags()]
         how = f"{' and '.join(flags)}, or " * (len(flags) == len(missing))
         raise ValueError(
             f"{model.capitalize()} sensing needs a value for {' and '.join(missing)}; give {how}"

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from pymoo_wsn.io.geo.projection import Projection
-from pymoo_wsn.io.reading import counted
+from pymoo_wsn.io.reading import counted, flag_of
 from pymoo_wsn.io.scenarios import stored as stored_scenario
 from pymoo_wsn.io.scenarios.packing import pack_numbers, unpack_numbers
+from pymoo_wsn.io.scenarios.scenario_file import PROBLEM_OPTIONS
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.field import Field
 from pymoo_wsn.model.radio import with_new_sensors
@@ -206,7 +207,8 @@ def _numbered(count: int) -> tuple[str, ...]:
 
 def _require_known(options: Mapping[str, Any], problem: type, what: str) -> None:
     for name in sorted(options.keys() - inspect.signature(problem).parameters):
-        raise ValueError(f"{name} does not apply to {what}; leave it out.")
+        named = flag_of(name) if name in PROBLEM_OPTIONS else name
+        raise ValueError(f"{named} does not apply to {what}; leave it out.")
 
 
 def _plain(value: Any) -> Any:
