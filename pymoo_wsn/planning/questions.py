@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from pymoo_wsn.io.results.measuring import start_solution
@@ -55,7 +56,7 @@ def network_health(scenario: Any, x: ArrayLike | None = None) -> "Health":
 
     Returns:
         An object with three attributes, in which a sensor goes by its number in the order
-        stationary, mobile, new. For a site, ``site.ids[number]`` is its id.
+        stationary, mobile, new, candidate sites. For a site, ``site.ids[number]`` is its id.
 
         - `isolated`: the sensors with no path to the sink or, with no sink, to the largest group.
         - `cut_nodes`: for each sensor whose failure would isolate others, how many; worst first.
@@ -75,12 +76,34 @@ def network_health(scenario: Any, x: ArrayLike | None = None) -> "Health":
     from pymoo_wsn.metrics import health
 
     known = scenario if isinstance(scenario, SensorProblem) else as_site(scenario)
+    if x is not None and isinstance(known, Site) and known.n_candidates:
+        known = known.problem()
+    if x is not None and isinstance(known, SensorProblem) and known.is_binary:
+        return _health_of_choice(known, x)
     scenario = known.scenario
+    if not scenario.n_sensors:
+        raise ValueError("There are no sensors yet; give x, a choice of sites.")
     if x is None and scenario.new:
         raise ValueError("The new sensors have no positions yet; give x, a solution.")
     solution = (start_solution(scenario) if x is None else checks.floats("x", x)).flatten()
     checks.points("x", scenario.positions(solution)[len(scenario.stationary) :])
     return health.network_health(scenario, solution)
+
+
+def _health_of_choice(problem: SensorProblem, x: ArrayLike) -> "Health":
+    """The health of the sensors that stand, by their numbers among all sensors and sites."""
+    from pymoo_wsn.metrics import health
+
+    standing, solution = problem.deployed(x)
+    if not standing.n_sensors:
+        raise ValueError("x chooses no site, so there is no network; choose at least one.")
+    found = health.network_health(standing, solution)
+    numbers, relay = np.asarray(problem.encoding.layout(x).numbers).tolist(), found.busiest_relay
+    return health.Health(
+        tuple(numbers[sensor] for sensor in found.isolated),
+        {numbers[sensor]: count for sensor, count in found.cut_nodes.items()},
+        relay and (numbers[relay[0]], relay[1]),
+    )
 
 
 def as_site(source: Any, **settings: Any) -> Site:

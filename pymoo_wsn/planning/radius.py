@@ -100,6 +100,11 @@ def find_radius(
     """`smallest_radius` with any algorithm for the full searches."""
     if site.n_candidates:
         raise ValueError("--radius auto does not apply to candidate sites; give a radius.")
+    if site.options.get("connected") and not site.scenario.encoding.n_var:
+        raise ValueError(
+            "No sensor is free, so no radius can change whether the network is connected; leave "
+            "out --connected and --survive-failure, or add relays with --add N."
+        )
     wanted = site.options.get("min_coverage") if min_coverage is None else min_coverage
     shrinking = _Shrinking(
         site, checks.positive("min_coverage", 1 if wanted is None else wanted, 1)

@@ -53,6 +53,8 @@ def test_a_site_needs_no_radius_to_have_its_least_one_found():
 def test_the_least_radius_is_refused_where_it_would_answer_another_question():
     with pytest.raises(ValueError, match="default field grows with the radius"):
         wsn.smallest_radius(stationary=[(0, 0), (30, 40)])
+    with pytest.raises(ValueError, match="leave out --connected"):
+        wsn.smallest_radius(field="9x9", stationary=[(0, 0), (9, 9)], radio_range=2, connected=True)
     with pytest.raises(ValueError, match="does not apply to candidate sites"):
         wsn.smallest_radius(field="9x9", radius=1, stationary=[(0, 0)], sites=[(5, 5)])
 

@@ -135,3 +135,15 @@ def test_evaluate_measures_what_stands_beside_what_all_sites_would_cover():
 def test_new_sensors_are_refused_by_name(add):
     with pytest.raises(ValueError, match="--add does not apply"):
         wsn.optimize_site(site(), add=add, min_coverage=0.5)
+
+
+def test_the_health_of_a_choice_goes_by_the_numbers_of_the_sites():
+    places = [(3, 9), (10, 5), (20, 5), (45, 5)]
+    site = wsn.load_site(field="50x10", radius=5, sites=places, sink=(0, 5), radio_range=12)
+    for subject in (site, site.problem()):
+        health = wsn.network_health(subject, [0, 1, 1, 1])
+        assert (health.isolated, health.cut_nodes, health.busiest_relay) == ((3,), {1: 1}, (1, 1))
+    with pytest.raises(ValueError, match="chooses no site"):
+        wsn.network_health(site, [0, 0, 0, 0])
+    with pytest.raises(ValueError, match="no sensors"):
+        wsn.network_health(site)
