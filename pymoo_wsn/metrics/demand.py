@@ -13,7 +13,6 @@ from pymoo_wsn.metrics.cells import is_shaded
 from pymoo_wsn.metrics.detector import Detector
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.demand import Demand
-from pymoo_wsn.model.demand_points import DemandPoints
 from pymoo_wsn.model.demand_samples import least_spacing, sample_spacing, samples
 from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.scenario import Scenario
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
     from pymoo_wsn.metrics.walls import Sightlines
 
 _REFERENCE_FINER, _MOST_REFERENCE_SAMPLES = 4, 4_000_000
-_DRAWN_SAMPLES = 3000
 _WHOLLY = 1 - 1e-9  # of a line or a polygon
 
 
@@ -106,28 +104,6 @@ class DemandCoverage(Coverage):
             for shape, item in zip(*demand.polygons[:2], strict=True):
                 shares[item] = self._share_of(shape, layout)
         return np.where(shares > _WHOLLY, 1.0, np.maximum(shares, 0))
-
-    @cached_property
-    def drawn(self) -> DemandPoints:
-        """The demand as points for a map."""
-        demand = self.demand
-        spacing = least_spacing(demand, _DRAWN_SAMPLES) or 1.0
-        parts = samples(demand, spacing, self.scenario.field.bounds)
-        return DemandPoints("demand point", parts.shapes, demand.weights_of(parts), parts.items)
-
-    def drawn_met(self, layout: Layout, sensors: Ints) -> NDArray[np.bool_]:
-        """Whether these `sensors`, which make up `layout`, cover each point of `drawn`.
-
-        With no threshold, a point is shown as covered from a chance of one half.
-        """
-        detector = self._drawn_detector
-        hits = detector.detect(layout.positions, sensors, layout.headings)
-        return detector.credits(detector.added(detector.empty_tally(), hits)) >= 0.5
-
-    @cached_property
-    def _drawn_detector(self) -> Detector:
-        has_shapes = self.demand.dimensions.any()
-        return self.detector_of(self.drawn.positions) if has_shapes else self.detector
 
     def _totals(self, rows: Floats) -> Floats:
         totals = np.zeros(len(rows))

@@ -1,9 +1,6 @@
-"""Points that are to be covered in place of the field's area."""
+"""Points that a problem asks to have covered, in place of its scenario's area or demand."""
 
 from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
 
 from pymoo_wsn.model.checks import Floats
 
@@ -13,5 +10,3 @@ class DemandPoints(NamedTuple):
 
     noun: str  # what one of them is called, such as "event"
     positions: Floats  # (d, 2) metres
-    weights: Floats | None = None  # (d,), or None if they count alike
-    items: NDArray[np.intp] | None = None  # (d,) rows of the `Demand`; a line has many points

@@ -38,7 +38,7 @@ class SensorProblem(Problem):
         movement: How the distances that sensors move are combined.
         limits: The constraints that were asked for, and that no repair meets.
         connected: Whether the network must stay connected; None where that cannot be asked for.
-        demand_points: What is to be covered in place of the field's area, if anything.
+        demand_points: Points that the problem itself asks to have covered, such as events.
     """
 
     default_algorithm: ClassVar[str] = "front-tracer"

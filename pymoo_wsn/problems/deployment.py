@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
-from pymoo_wsn.model.demand_points import DemandPoints
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.problems.base import SensorProblem, require_free_sensors
 from pymoo_wsn.terms.arguments import Function, checked_constraints, checked_objectives
@@ -111,28 +110,16 @@ class DeploymentProblem(SensorProblem):
     def coverage_bound(self, grid: float | None = None) -> float:
         return self.metrics.coverage_bound(grid)
 
-    @property
-    def demand_points(self) -> DemandPoints | None:  # type: ignore[override]
-        return None if self.scenario.demand is None else self._demand.drawn
-
-    def demand_met(self, x: Floats) -> NDArray[np.bool_]:
-        if self.scenario.demand is None:
-            return super().demand_met(x)
-        return self._demand.drawn_met(self.encoding.layout(x), np.arange(self.scenario.n_sensors))
-
     def demand_covered(self, x: ArrayLike) -> Floats:
         if self.scenario.demand is None:
             return super().demand_covered(x)
-        return self._demand.item_shares(self._one_solution(x))
+        reference = cast("DemandCoverage", self.metrics.reference)
+        return reference.item_shares(self._one_solution(x))
 
     def demand_reachable(self) -> Floats:
         from pymoo_wsn.metrics.demand_bound import reachable_shares
 
         return np.zeros(0) if self.scenario.demand is None else reachable_shares(self.scenario)
-
-    @property
-    def _demand(self) -> "DemandCoverage":
-        return cast("DemandCoverage", self.metrics.reference)
 
     def regridded(self, grid: float | None) -> Self:
         """The same problem with coverage counted on another raster."""

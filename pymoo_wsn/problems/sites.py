@@ -12,7 +12,6 @@ from pymoo_wsn.metrics.obstacles import can_cut_off
 from pymoo_wsn.metrics.sites import SiteCoverage
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
-from pymoo_wsn.model.demand_points import DemandPoints
 from pymoo_wsn.model.scenario import Scenario, has_sink
 from pymoo_wsn.model.sites import Choices, SiteEncoding
 from pymoo_wsn.problems.base import SensorProblem
@@ -196,17 +195,6 @@ class SiteSelectionProblem(SensorProblem):
     def coverage_bound(self, grid: float | None = None) -> float:
         """The coverage with a sensor at every site."""
         return float(self._coverage.values(self._rows(~self.encoding.is_barred), True)[0])
-
-    @property
-    def demand_points(self) -> DemandPoints | None:  # type: ignore[override]
-        return None if self.scenario.demand is None else self.metrics.demand.drawn
-
-    def demand_met(self, x: Floats) -> NDArray[np.bool_]:
-        if self.scenario.demand is None:
-            return super().demand_met(x)
-        layout = self.encoding.layout(x)
-        assert layout.numbers is not None
-        return self.metrics.demand.drawn_met(layout, layout.numbers)
 
     def demand_covered(self, x: ArrayLike) -> Floats:
         if self.scenario.demand is None:

@@ -129,11 +129,8 @@ def test_kinds_spacing_and_cost_are_constraints_that_repair_meets():
 def test_demand_that_no_site_reaches_is_known():
     problem = problem_of(scenario={"demand": wsn.Demand([(5, 6), (14, 14), (21, 9)], [1, 1, 2])})
     assert problem.demand_reachable().tolist() == [1, 0, 1] and problem.coverage_bound() == 0.75
-    assert problem.demand_met([1, 0, 0, 0, 0, 0, 0]).tolist() == [True, False, False]
-    assert (
-        not problem.demand_met(problem.start).any()
-        and not problem.demand_covered(problem.start).any()
-    )
+    assert problem.demand_covered([1, 0, 0, 0, 0, 0, 0]).tolist() == [1, 0, 0]
+    assert not problem.demand_covered(problem.start).any()
 
 
 def test_stock_nsga2_finds_the_front():
