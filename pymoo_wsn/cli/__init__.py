@@ -5,6 +5,7 @@ Commands import the rest of the package only when they run, which keeps `--help`
 
 import gc
 import io
+import os
 import sys
 
 from pymoo_wsn.cli import second_process
@@ -14,6 +15,8 @@ def main() -> None:
     """Run `pymoo-wsn` with the process's arguments."""
     # By default the collector would walk the libraries' objects over and over as they load.
     gc.set_threshold(100_000)
+    # OpenBLAS's threads would spin for up to a tenth of a second once they have started.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")  # 2 ** 20 cycles
     from pymoo_wsn.cli.app import app
 
     if isinstance(sys.stdout, io.TextIOWrapper):

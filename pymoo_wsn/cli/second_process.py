@@ -3,6 +3,7 @@
 It only saves time. Whatever goes wrong with it, the command does the same work itself.
 """
 
+import importlib
 import os
 import pickle
 import queue
@@ -37,23 +38,37 @@ class SecondProcess:
             **apart,
         )
         self._jobs: queue.SimpleQueue[tuple[bytes, Future[Any]] | None] = queue.SimpleQueue()
-        self._latest: Future[Any] | None = None
+        self._module = module
+        self._shared: list[tuple[tuple[Any, ...], Future[Any]]] = []
         self._courier = threading.Thread(target=self._carry, daemon=True)
         self._courier.start()
 
     @property
-    def is_idle(self) -> bool:
-        return self._latest is None or self._latest.done()
+    def is_behind(self) -> bool:
+        """Whether a shared job is still to be done."""
+        return not all(answer.done() for _, answer in self._shared)
 
     def submit(self, function: str, *arguments: Any) -> Future[Any]:
         """What the function returns, or None if anything fails."""
         answer: Future[Any] = Future()
         try:
-            self._jobs.put((pickle.dumps((function, arguments), pickle.HIGHEST_PROTOCOL), answer))
-            self._latest = answer
+            self._jobs.put((_packed(function, *arguments), answer))
         except Exception:  # Pickling can raise anything.
             answer.set_result(None)
         return answer
+
+    def share(self, function: str, *arguments: Any) -> None:
+        """Submit a job that `catch_up` may do here instead."""
+        self._shared.append(((function, *arguments), self.submit(function, *arguments)))
+
+    def catch_up(self) -> None:
+        """Do shared jobs here, from the last one back, until the two processes meet."""
+        while self._shared:
+            job, answer = self._shared.pop()
+            if answer.cancel():
+                _answer(self._module, _packed(*job))  # On a copy, so that it can change nothing.
+            else:
+                answer.result()
 
     def close(self) -> None:
         self.process.kill()
@@ -66,6 +81,8 @@ class SecondProcess:
         there, back = self.process.stdin, self.process.stdout
         assert there and back
         for job, answer in iter(self._jobs.get, None):
+            if not answer.set_running_or_notify_cancel():
+                continue
             try:
                 pickle.dump(job, there)
                 there.flush()
@@ -92,17 +109,32 @@ def beside(arguments: list[str]) -> Iterator[None]:
 
 
 def compile_ahead(site: Any, descends: bool) -> None:
-    """Once a kernel has to be compiled here, have those that come later compiled there."""
+    """Once a kernel has to be compiled here, have the others that the run needs compiled there."""
     if second := _running:
+        from pymoo_wsn.cli import second_jobs
         from pymoo_wsn.kernels.jit import on_compile
 
-        on_compile(lambda: second.submit("compile_ahead", site, descends))
+        def start() -> None:
+            for job in second_jobs.before_search(site, descends):
+                second.share(job, site)
+            second.submit("report", site)
+
+        on_compile(start)
+
+
+def share_compiling() -> None:
+    """On a first start, compile here what the second process has not come to yet."""
+    if _running:
+        from pymoo_wsn.cli import second_jobs
+
+        second_jobs.merge()  # This shows a first start, if nothing has so far.
+        _running.catch_up()
 
 
 @contextmanager
 def drawing(result: Any) -> Iterator[None]:
     """Have the pictures and the page of `result` made there, for a `save` within this block."""
-    if _running is None or not _running.is_idle or result.X.size > _MOST_NUMBERS:
+    if _running is None or _running.is_behind or result.X.size > _MOST_NUMBERS:
         yield
         return
     from pymoo_wsn.report.folder import drawn_elsewhere
@@ -116,9 +148,21 @@ def _has_two_cores() -> bool:
     return (cores or 1) > 1 and os.environ.get("NUMBA_NUM_THREADS") != "1"
 
 
+def _packed(function: str, *arguments: Any) -> bytes:
+    return pickle.dumps((function, arguments), pickle.HIGHEST_PROTOCOL)
+
+
+def _answer(module: str, job: bytes) -> bytes:
+    """What a job returns, or None if it fails, as a pickle."""
+    try:
+        function, arguments = pickle.loads(job)
+        return pickle.dumps(getattr(importlib.import_module(module), function)(*arguments))
+    except Exception:
+        return pickle.dumps(None)
+
+
 def _serve(module: str) -> None:
     import gc
-    import importlib
 
     gc.set_threshold(100_000)
     jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
@@ -134,13 +178,7 @@ def _serve(module: str) -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        job = jobs.get()
-        try:
-            function, arguments = pickle.loads(job)
-            answer = pickle.dumps(getattr(importlib.import_module(module), function)(*arguments))
-        except Exception:
-            answer = pickle.dumps(None)
-        back.write(answer)
+        back.write(_answer(module, jobs.get()))
         back.flush()
 
 

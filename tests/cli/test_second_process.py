@@ -9,9 +9,8 @@ import time
 import pytest
 
 import pymoo_wsn as wsn
-from pymoo_wsn.cli import second_jobs, second_process
+from pymoo_wsn.cli import second_process
 from pymoo_wsn.cli.second_process import SecondProcess
-from pymoo_wsn.kernels import lbfgs
 from pymoo_wsn.report import folder
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="sends signals")
@@ -25,6 +24,27 @@ try:
     sys.stdin.read()
 except KeyboardInterrupt:
     print(second.submit("getpid").result(), flush=True)
+"""
+MEETING = """
+import os, time
+def note(log, name, after):
+    first = name == "a"
+    while not first and f"{after}@" not in log.read_text():
+        time.sleep(0.01)
+    with log.open("a") as file:
+        print(f"{name}@{os.getpid()}", file=file)
+    while first and f"{after}@" not in log.read_text():
+        time.sleep(0.01)
+"""
+SIGNATURES = """
+import pymoo_wsn as wsn
+from pymoo_wsn.cli import second_jobs as jobs
+from pymoo_wsn.kernels.cache import _CheckedFiles as files
+from pymoo_wsn.planning.assessment import assess_result
+load = files.load
+files.load = lambda self, key: print("kernel", self.name, key[0]) or load(self, key)
+site = wsn.load_site("orchard")
+{}
 """
 
 
@@ -88,18 +108,42 @@ def test_it_draws_the_same_files_and_they_are_drawn_here_if_it_dies(tmp_path, mo
     second.close()
 
 
-def test_what_is_compiled_ahead_is_what_a_run_calls(monkeypatch):
-    import numba
+def test_shared_jobs_are_done_from_both_ends_and_each_only_once(tmp_path, monkeypatch):
+    (tmp_path / "meeting_jobs.py").write_text(MEETING)
+    monkeypatch.syspath_prepend(tmp_path)
+    second, log = SecondProcess("meeting_jobs"), tmp_path / "log"
+    log.touch()
+    for name, after in ["ab", "bc", "ca"]:  # The first job lasts until the others are done.
+        second.share("note", log, name, after)
+    assert second.is_behind
+    second.catch_up()
+    assert not second.is_behind
+    second.close()
+    there, here = second.process.pid, os.getpid()
+    assert log.read_text().split() == [f"a@{there}", f"c@{here}", f"b@{here}"]
 
-    advance, types = lbfgs.advance, set()
 
-    def recorded(*given):
-        types.add(tuple(map(numba.typeof, given)))
-        return advance(*given)
+def test_a_shared_job_done_here_can_neither_fail_the_run_nor_change_its_arguments():
+    second, numbers = SecondProcess("operator"), [1]
+    second.submit("call", time.sleep, 3600)
+    second.share("iadd", numbers, [2])
+    second.share("truediv", 1, 0)
+    second.catch_up()
+    second.close()
+    assert numbers == [1]
 
-    monkeypatch.setattr(lbfgs, "advance", recorded)
-    second_jobs.compile_ahead(wsn.load_site("orchard"), descends=True)
-    ahead = types.copy()
-    types.clear()
-    wsn.optimize_site("orchard", evaluations=50, seed=1)
-    assert types == ahead != set()
+
+@pytest.mark.parametrize("algorithm", ["front-tracer", "nsga2"])
+def test_what_is_compiled_ahead_is_what_a_run_calls(algorithm, tmp_path):
+    def signatures(code):
+        command = [sys.executable, "-c", SIGNATURES.format(code)]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return {line for line in done.stdout.splitlines() if line.startswith("kernel")}
+
+    descends = algorithm == "front-tracer"
+    ahead = signatures(
+        f"for job in [*jobs.before_search(site, {descends}), 'report']: getattr(jobs, job)(site)"
+    )
+    run = f"result = wsn.optimize_site(site, algorithm={algorithm!r}, evaluations=3000, seed=1)"
+    assert signatures(f"{run}; assess_result(result); result.save('out')") == ahead != set()
