@@ -108,7 +108,7 @@ def optimize(
         control = Control(show_progress)
         with terminal.on_first_interrupt(control.stop):
             search = search_for(site, algorithm, parameters, seed, time, evaluations)
-            second_process.share_compiling()
+            second_process.share_compiling(site)
             result, facts, lines = _answer(site, flags, search, control, title)
             paths = []
             if result is not None:

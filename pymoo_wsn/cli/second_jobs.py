@@ -1,7 +1,6 @@
 """What the second process of `optimize` does. Its kernels reach the first through the cache."""
 
 import importlib
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -32,22 +31,36 @@ def draw(result: Result) -> dict[str, str | bytes]:
     return drawings(result)
 
 
-def before_search(site: Site, descends: bool) -> Iterator[str]:
+def before_search(site: Site, descends: bool) -> list[str]:
     """The names of the jobs below that call the kernels of a search on `site`.
 
     One process starts at each end. Jobs that share code are next to each other, so that it is
     compiled once, and the short ones are in the middle, where one process waits for the other.
     """
     if not _is_quick_to_set_up(site):
-        return
-    yield from ("merge", "repair", *["step"] * descends, "check_places")
-    if _has_quick_problem(site):
-        yield "measure"
-        yield from ("find_slopes", "find_gains", "cover_smoothly") * descends
-        yield "cover"
+        return []
+    scores = _has_quick_problem(site)
+    jobs = {
+        "repair": True,
+        "step": descends,
+        "find_slopes": descends and scores,
+        "check_places": True,
+        "measure": scores,
+        "merge": True,
+        "find_gains": descends and scores,
+        "cover_smoothly": descends and scores,
+        "cover": scores,
+    }
+    return [name for name, is_needed in jobs.items() if is_needed]
 
 
-def merge(site: Site | None = None) -> None:
+def set_up(site: Site) -> None:
+    """Call one small kernel that every search needs. If it compiles, this is a first start."""
+    if _is_quick_to_set_up(site):
+        Placement(site.scenario)
+
+
+def merge(site: Site) -> None:
     pareto.merge(np.empty((0, 1)), np.zeros((1, 1)), np.zeros(1))
 
 

@@ -122,12 +122,12 @@ def compile_ahead(site: Any, descends: bool) -> None:
         on_compile(start)
 
 
-def share_compiling() -> None:
+def share_compiling(site: Any) -> None:
     """On a first start, compile here what the second process has not come to yet."""
     if _running:
         from pymoo_wsn.cli import second_jobs
 
-        second_jobs.merge()  # This shows a first start, if nothing has so far.
+        second_jobs.set_up(site)
         _running.catch_up()
 
 

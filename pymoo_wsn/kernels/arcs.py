@@ -10,10 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats, Ints, sort_pairs
-from pymoo_wsn.kernels.columns import (
-    START,
-    STOP,
-)
+from pymoo_wsn.kernels.columns import START, STOP
 from pymoo_wsn.kernels.intervals import (
     BATCH,
     ENTER,

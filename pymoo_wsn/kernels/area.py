@@ -201,7 +201,7 @@ def marginal_areas(
     out = np.empty(len(spots))
     for i in range(len(spots)):
         px, py = spots[i, X] - sensors.origin_x, spots[i, Y] - sensors.origin_y
-        radius, count = radii[who], np.int64(0)
+        radius, count = radii[who], 0
         for j in range(n):
             if (xs[j] - px) ** 2 + (ys[j] - py) ** 2 < (radii[j] + radius) ** 2 and j != who:
                 discs[X, count], discs[Y, count], discs[RADIUS, count] = xs[j], ys[j], radii[j]

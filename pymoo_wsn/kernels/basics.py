@@ -5,16 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pymoo_wsn.kernels.columns import (
-    X,
-    Y,
-)
+from pymoo_wsn.kernels.columns import X, Y
 from pymoo_wsn.kernels.jit import inlined, inner
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
-
-FULL_TURN = 360.0  # degrees
 
 _SHORT = 26
 

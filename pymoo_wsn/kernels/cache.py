@@ -21,6 +21,7 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba.core import runtime
 
 _FOLDER = Path(__file__).parent
 _IMPORT = re.compile(rb"^[ \t]*(?:from|import) [^(\n]*(?:\([^)]*)?", re.MULTILINE)
@@ -124,13 +125,25 @@ class _Guarded:
     def __getattr__(self, name: str) -> Any:
         return getattr(self.numba_cache, name)
 
-    def load_overload(self, *args: Any, **kwargs: Any) -> Any:
+    def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return self.numba_cache.load_overload(*args, **kwargs)
+            return self._loader(context)(signature, context)
         except Exception:  # Unpickling can raise anything.
             with suppress(Exception):
                 self.numba_cache.flush()
             return None
+
+    def _loader(self, context: Any) -> Any:
+        """Numba's public loader first imports and registers all that it can compile.
+
+        That takes longer than loading every kernel of a run, and compiled code needs only the
+        functions that manage its memory.
+        """
+        try:
+            runtime.rtsys.initialize(context)
+            return self.numba_cache._load_overload
+        except (AttributeError, TypeError):
+            return self.numba_cache.load_overload
 
     def save_overload(self, *args: Any, **kwargs: Any) -> None:
         with suppress(Exception):

@@ -10,10 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from pymoo_wsn.kernels.columns import (
-    X,
-    Y,
-)
+from pymoo_wsn.kernels.columns import X, Y
 from pymoo_wsn.kernels.jit import inner, kernel
 
 Floats = NDArray[np.float64]

@@ -1,7 +1,9 @@
-"""Names for the columns and rows of the arrays that several kernels share.
+"""Names for numbers that several kernels share, most of them columns and rows of arrays.
 
 Numba compiles each name as the number it stands for, so a name costs no time.
 """
+
+FULL_TURN = 360.0  # degrees
 
 X, Y = range(2)  # a point or a vector
 RADIUS = 2  # follows X and Y in a table of discs

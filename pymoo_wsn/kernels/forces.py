@@ -9,18 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats, Ints
-from pymoo_wsn.kernels.columns import (
-    BOTTOM,
-    LEFT,
-    RIGHT,
-    TOP,
-    X0,
-    X1,
-    Y0,
-    Y1,
-    X,
-    Y,
-)
+from pymoo_wsn.kernels.columns import BOTTOM, LEFT, RIGHT, TOP, X0, X1, Y0, Y1, X, Y
 from pymoo_wsn.kernels.jit import inner, kernel
 
 # Eqs. 5 and 6 are infinite at distance zero. At this distance the step is already a full one.

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pymoo_wsn.kernels.basics import FULL_TURN, Floats, index_below
+from pymoo_wsn.kernels.basics import Floats, index_below
+from pymoo_wsn.kernels.columns import FULL_TURN
 from pymoo_wsn.kernels.jit import inlined, inner, kernel
 from pymoo_wsn.kernels.viewshed import (
     EAST,

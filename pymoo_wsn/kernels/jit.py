@@ -7,6 +7,7 @@ import numba
 from numba.core import event
 
 from pymoo_wsn.kernels.cache import make_self_healing, source_digest
+from pymoo_wsn.kernels.call_types import KernelCompiler
 from pymoo_wsn.kernels.linking import LinkingCompiler
 
 _PACKAGE = __name__.rpartition(".")[0] + "."
@@ -21,7 +22,12 @@ def _if_known(**options: bool) -> dict[str, bool]:
     return {name: on for name, on in options.items() if getattr(CPUTargetOptions, name, None)}
 
 
-_KERNEL = {"nogil": True, "error_model": "numpy", **_if_known(no_cfunc_wrapper=True)}
+_KERNEL = {
+    "nogil": True,
+    "error_model": "numpy",
+    "pipeline_class": KernelCompiler,
+    **_if_known(no_cfunc_wrapper=True),
+}
 _NESTED = _KERNEL | {"pipeline_class": LinkingCompiler, **_if_known(no_cpython_wrapper=True)}
 _INNER = _NESTED | _if_known(_nrt=False)
 _INLINED = _INNER | _if_known(forceinline=True)
@@ -34,19 +40,19 @@ def kernel(function: Callable[..., Any]) -> Any:
     """
     digest = source_digest(function)
     if digest is None:
-        return numba.njit(**_KERNEL)(function)
+        return _uncached(function, _KERNEL)
     function.__qualname__ += "_" + digest
     try:
         dispatcher = numba.njit(cache=True, **_KERNEL)(function)
     except (RuntimeError, OSError):  # No folder can be written at all.
-        return numba.njit(**_KERNEL)(function)
+        return _uncached(function, _KERNEL)
     make_self_healing(dispatcher, digest)
     return _without_literals(dispatcher)
 
 
 def nested(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call, and that makes or returns arrays."""
-    return _for_kernels(function, _NESTED)
+    return _uncached(function, _NESTED)
 
 
 def inner(function: Callable[..., Any]) -> Any:
@@ -54,15 +60,18 @@ def inner(function: Callable[..., Any]) -> Any:
 
     It skips reference counting, whose atomic steps would cost more than the work in a hot loop.
     """
-    return _for_kernels(function, _INNER)
+    return _uncached(function, _INNER)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """`inner` for a short, hot function: a call would copy every array's description."""
-    return _for_kernels(function, _INLINED)
+    """`inner` for a short, hot function: a call would copy every array's description.
+
+    Numba passes this on to each function that an inlined one is the first to call.
+    """
+    return _uncached(function, _INLINED)
 
 
-def _for_kernels(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+def _uncached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     return _without_literals(numba.njit(**options)(function))
 
 

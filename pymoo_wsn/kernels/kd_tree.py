@@ -3,17 +3,7 @@
 import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats, Ints
-from pymoo_wsn.kernels.columns import (
-    BOTTOM,
-    LEFT,
-    NUMBER,
-    RIGHT,
-    START,
-    STOP,
-    TOP,
-    X,
-    Y,
-)
+from pymoo_wsn.kernels.columns import BOTTOM, LEFT, NUMBER, RIGHT, START, STOP, TOP, X, Y
 from pymoo_wsn.kernels.jit import inner, kernel
 from pymoo_wsn.kernels.routing import LANES
 

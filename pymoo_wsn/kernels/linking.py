@@ -7,7 +7,9 @@ takes it in. That needs private parts of numba; without them it is compiled in t
 
 from typing import Any
 
-from numba.core import codegen, compiler
+from numba.core import codegen
+
+from pymoo_wsn.kernels.call_types import KernelCompiler
 
 _Library: Any = getattr(codegen, "JITCodeLibrary", object)
 _PRIVATE = ("_optimize_final_module", "_finalize_final_module", "_finalize_dynamic_globals")
@@ -43,7 +45,7 @@ class _LinkedOnly(_Library):
         self._finalized = True
 
 
-class LinkingCompiler(compiler.Compiler):
+class LinkingCompiler(KernelCompiler):
     """Numba's pipeline, into a library that is only ever linked into others."""
 
     def compile_extra(self, func: Any) -> Any:

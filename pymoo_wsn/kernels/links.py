@@ -11,18 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats, Ints
-from pymoo_wsn.kernels.columns import (
-    BOTTOM,
-    LEFT,
-    NUMBER,
-    RIGHT,
-    START,
-    STOP,
-    TOP,
-    X,
-    Y,
-)
-from pymoo_wsn.kernels.jit import inner, kernel
+from pymoo_wsn.kernels.columns import BOTTOM, LEFT, NUMBER, RIGHT, START, STOP, TOP, X, Y
+from pymoo_wsn.kernels.jit import inner, kernel, nested
 from pymoo_wsn.kernels.kd_tree import ROOT, build_kd_tree
 from pymoo_wsn.kernels.obstacles import Obstacles, squared_length
 from pymoo_wsn.kernels.routing import LANES
@@ -93,7 +83,7 @@ def _least_in_range(
         box = pending[size]
 
 
-@kernel
+@nested
 def _no_ranks(n: int, n_boxes: int) -> _Ranks:
     return _Ranks(np.full(n, _NEVER), np.full(n_boxes, _NEVER))
 
@@ -116,9 +106,9 @@ def essential_links(
     for leaf in range(len(boxes) // 2, len(boxes)):
         for node in range(spans[leaf, START], spans[leaf, STOP]):
             leaf_of[node] = leaf
-            _set_rank(search, unvisited, node, np.int64(0))
+            _set_rank(search, unvisited, node, 0)
     parents, earliest = np.full(n, NO_LINK), np.full(n, NO_LINK)
-    path, n_visited, work = np.empty(n, np.int64), np.int64(0), 0
+    path, n_visited, work = np.empty(n, np.int64), 0, 0
     for root in range(n):
         node, depth = root if unvisited.of_node[root] < _NEVER else NO_LINK, 0
         while node != NO_LINK or depth > 0:
@@ -130,7 +120,7 @@ def essential_links(
                     number, work = int(nodes[NUMBER, node]), work + distances
                     parents[number] = int(nodes[NUMBER, path[depth - 1]])
                     earliest[number] = int(nodes[NUMBER, ancestor])
-                _set_rank(search, unvisited, node, np.int64(_NEVER))
+                _set_rank(search, unvisited, node, _NEVER)
                 _set_rank(search, visited, node, n_visited)
                 path[depth], depth, n_visited = node, depth + 1, n_visited + 1
             if depth > 0:

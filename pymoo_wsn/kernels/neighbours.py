@@ -5,13 +5,7 @@ import math
 import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats, Ints, index_below
-from pymoo_wsn.kernels.columns import (
-    RADIUS,
-    START,
-    STOP,
-    X,
-    Y,
-)
+from pymoo_wsn.kernels.columns import RADIUS, START, STOP, X, Y
 from pymoo_wsn.kernels.jit import inlined, inner
 
 Cells = tuple[float, float, float, int, int, int, int]

@@ -6,15 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats, Ints, index_below
-from pymoo_wsn.kernels.columns import (
-    WEIGHT,
-    X0,
-    X1,
-    Y0,
-    Y1,
-    X,
-    Y,
-)
+from pymoo_wsn.kernels.columns import WEIGHT, X0, X1, Y0, Y1, X, Y
 from pymoo_wsn.kernels.jit import inlined, inner, kernel
 
 

@@ -5,16 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_wsn.kernels.basics import FULL_TURN, Floats
-from pymoo_wsn.kernels.columns import (
-    WEIGHT,
-    X0,
-    X1,
-    Y0,
-    Y1,
-    X,
-    Y,
-)
+from pymoo_wsn.kernels.basics import Floats
+from pymoo_wsn.kernels.columns import FULL_TURN, WEIGHT, X0, X1, Y0, Y1, X, Y
 from pymoo_wsn.kernels.jit import inlined, inner, kernel
 from pymoo_wsn.kernels.outline import Outline, cells_around, chord, weight_at
 
@@ -104,9 +96,7 @@ def _step_inside(region: Region, x: float, y: float, edge: int) -> tuple[float, 
         step = region.margin / math.sin(turn)
         px, py = x + step * math.cos(angle), y + step * math.sin(angle)
         if weight_at(region.outline, px, py) > 0.5:
-            clearance, _, _, _ = nearest_on_edges(
-                region.outline, px, py, px, py, np.inf, np.int64(ANY_PART)
-            )
+            clearance, _, _, _ = nearest_on_edges(region.outline, px, py, px, py, np.inf, ANY_PART)
             if clearance > region.margin / 2:
                 return px, py
     return np.inf, np.inf
@@ -155,16 +145,15 @@ def allowed_for(
     region: Region, homes: Floats, reach: float, sensor: int, x: float, y: float
 ) -> tuple[float, float]:
     """The nearest point to (x, y) that a sensor may take. Only the first sensors have homes."""
-    part = np.int64(ANY_PART)  # A constant would compile the search once more.
     if sensor < len(homes):
-        return nearest_allowed(region, x, y, homes[sensor, X], homes[sensor, Y], reach, part)
-    return nearest_allowed(region, x, y, x, y, np.inf, part)
+        return nearest_allowed(region, x, y, homes[sensor, X], homes[sensor, Y], reach, ANY_PART)
+    return nearest_allowed(region, x, y, x, y, np.inf, ANY_PART)
 
 
 @kernel
 def repair_rows(region: Region, homes: Floats, reach: float, population: Floats) -> Floats:
     """The population with each sensor at its nearest allowed point."""
-    out = np.empty_like(population)
+    out = np.empty(population.shape)
     for row in range(len(population)):
         for i in range(region.sensors):
             x, y = allowed_for(
@@ -179,10 +168,11 @@ def repair_rows(region: Region, homes: Floats, reach: float, population: Floats)
 @kernel
 def outside_rows(region: Region, population: Floats) -> Floats:
     """For each row, the summed distance by which its sensors miss the field."""
-    out = np.zeros(len(population))
+    out = np.empty(len(population))
     for row in range(len(population)):
+        out[row] = 0.0
         for i in range(region.sensors):
             x, y = population[row, 2 * i + X], population[row, 2 * i + Y]
-            distance = distance_outside(region, x, y, np.int64(ANY_PART))
+            distance = distance_outside(region, x, y, ANY_PART)
             out[row] += max(distance - region.margin, 0.0)
     return out

@@ -11,14 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymoo_wsn.kernels.basics import Floats, Sensors, index_below
-from pymoo_wsn.kernels.columns import (
-    X0,
-    X1,
-    Y0,
-    Y1,
-    X,
-    Y,
-)
+from pymoo_wsn.kernels.columns import X0, X1, Y0, Y1, X, Y
 from pymoo_wsn.kernels.jit import inner, kernel
 
 Bits = NDArray[np.uint64]

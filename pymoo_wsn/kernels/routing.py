@@ -10,14 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats, Sensors, place
-from pymoo_wsn.kernels.columns import (
-    COST,
-    NODE_ROWS,
-    NUMBER,
-    PARENT,
-    X,
-    Y,
-)
+from pymoo_wsn.kernels.columns import COST, NODE_ROWS, NUMBER, PARENT, X, Y
 from pymoo_wsn.kernels.jit import inlined, inner, kernel
 from pymoo_wsn.kernels.obstacles import Ends, Obstacles, measure, squared_length
 
@@ -119,10 +112,10 @@ def dense_tree(hops: Hops, nodes: Floats, sinks: Floats) -> Floats:
     tree = np.empty((NODE_ROWS, n))
     last = len(sinks) - 1
     for sink in range(last):
-        relax(hops, sinks[sink, X], sinks[sink, Y], 0.0, n + sink, nodes, np.int64(0), n)
+        relax(hops, sinks[sink, X], sinks[sink, Y], 0.0, n + sink, nodes, 0, n)
     x, y, paid, source = sinks[last, X], sinks[last, Y], 0.0, n + last
     for stop in range(n, 0, -1):
-        at = relax(hops, x, y, paid, source, nodes, np.int64(0), stop)
+        at = relax(hops, x, y, paid, source, nodes, 0, stop)
         x, y, paid, source = nodes[X, at], nodes[Y, at], nodes[COST, at], int(nodes[NUMBER, at])
         settle(nodes, at, stop - 1, tree, stop - 1)
     return tree
@@ -133,7 +126,10 @@ def dense_totals(hops: Hops, sensors: Sensors, sinks: Floats, population: Floats
     """Each row's sum of node costs."""
     out = np.empty(len(population))
     for row in range(len(population)):
-        out[row] = dense_tree(hops, open_nodes(sensors, population[row]), sinks)[COST].sum()
+        tree, total = dense_tree(hops, open_nodes(sensors, population[row]), sinks), 0.0
+        for at in range(tree.shape[1]):  # `sum` is slow to compile.
+            total += tree[COST, at]
+        out[row] = total
     return out
 
 
@@ -148,7 +144,7 @@ def walled_tree(hops: Hops, nodes: Floats, sinks: Floats, walls: Obstacles) -> F
     for sink in range(len(sinks)):
         x, y = sinks[sink, X], sinks[sink, Y]
         settled[X, n + sink], settled[Y, n + sink], settled[NUMBER, n + sink] = x, y, n + sink
-        at = relax(hops, x, y, 0.0, n + sink, nodes, np.int64(0), n)
+        at = relax(hops, x, y, 0.0, n + sink, nodes, 0, n)
     slots = np.arange(n + len(sinks))
     # For each node: its best tested offer, who made it, and the slot from which all are tested.
     best, parents, tested = np.full(n, np.inf), np.full(n, n), np.full(n, n + len(sinks))
@@ -172,5 +168,5 @@ def walled_tree(hops: Hops, nodes: Floats, sinks: Floats, walls: Obstacles) -> F
             stop -= 1
             settle(nodes, at, stop, settled, stop)
             slots[node] = stop
-        at = relax(hops, x, y, best[node], node, nodes, np.int64(0), stop)
+        at = relax(hops, x, y, best[node], node, nodes, 0, stop)
     return settled[:, :n].copy()

@@ -8,8 +8,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from pymoo_wsn.kernels.basics import FULL_TURN, Floats, Ints, sort_pairs
-from pymoo_wsn.kernels.columns import RADIUS, X0, X1, Y0, Y1, X, Y
+from pymoo_wsn.kernels.basics import Floats, Ints, sort_pairs
+from pymoo_wsn.kernels.columns import FULL_TURN, RADIUS, X0, X1, Y0, Y1, X, Y
 from pymoo_wsn.kernels.jit import inlined, inner, kernel
 from pymoo_wsn.kernels.outline import Outline, cells_around
 from pymoo_wsn.kernels.points import HEADING, Numbers
@@ -57,12 +57,12 @@ def clear_of_walls(
 ) -> NDArray[np.bool_]:
     """For each of `numbers`, whether its row of `poses` has a clear line to that point."""
     sweep, clear = new_sweep(walls), np.empty(len(numbers), np.bool_)
-    pieces, zero = np.empty((2 * len(walls.faces.edges) + 5, PIECE_COLUMNS)), np.int64(0)
+    pieces = np.empty((2 * len(walls.faces.edges) + 5, PIECE_COLUMNS))
     slack = _ON_A_WALL * walls.precision
     for i in range(len(poses)):
         if starts[i] < starts[i + 1]:
             pose = (poses[i, X], poses[i, Y], poses[i, RADIUS], 0.0, FULL_TURN)
-            stop, x, y = look_around(walls, sweep, pose, zero + 1, pieces, zero)
+            stop, x, y = look_around(walls, sweep, pose, 1, pieces, 0)
             for at in range(starts[i], starts[i + 1]):
                 point = points[numbers[at]]
                 clear[at] = _sees(pieces, stop, point[X] - x, point[Y] - y, slack)
@@ -143,12 +143,12 @@ def seen_stretches(
 
     Returns the number of rows that this takes, which may be more than there are.
     """
-    sweep, size, zero = new_sweep(walls), 2 * len(walls.faces.edges) + 5, np.int64(0)
+    sweep, size = new_sweep(walls), 2 * len(walls.faces.edges) + 5
     pieces, visited = np.empty((size, PIECE_COLUMNS)), np.full(len(lines.edges), -1)
     cuts, causes, count = np.empty(2 * size + 8), np.empty(2 * size + 8, np.int64), 0
     slack = _ON_A_WALL * walls.precision
     for i in range(len(poses)):
-        x, y, radius, stop = poses[i, X], poses[i, Y], poses[i, RADIUS], zero
+        x, y, radius, stop = poses[i, X], poses[i, Y], poses[i, RADIUS], 0
         reach = radius if is_round else math.sqrt(2) * radius
         first, last, bottom, top = cells_around(lines, x, y, radius)
         for row in range(bottom * lines.columns, (top + 1) * lines.columns, lines.columns):
@@ -166,7 +166,7 @@ def seen_stretches(
                     continue
                 if stop == 0:
                     pose = (x, y, reach, poses[i, HEADING], view)
-                    stop = look_around(walls, sweep, pose, zero + 1, pieces, zero)[0]
+                    stop = look_around(walls, sweep, pose, 1, pieces, 0)[0]
                 line = (px, py, ux, uy, length)
                 found, was_in = _cuts(line, radius, is_round, pieces, stop, cuts, causes), False
                 for cut in range(found):

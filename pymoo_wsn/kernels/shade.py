@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pymoo_wsn.kernels.basics import FULL_TURN, Floats, Ints
-from pymoo_wsn.kernels.columns import RADIUS, X, Y
+from pymoo_wsn.kernels.basics import Floats, Ints
+from pymoo_wsn.kernels.columns import FULL_TURN, RADIUS, X, Y
 from pymoo_wsn.kernels.detection import Detection, between, row_chances
 from pymoo_wsn.kernels.jit import kernel
 from pymoo_wsn.kernels.visibility import PIECE_COLUMNS, Walls, look_around, new_sweep, sees
@@ -28,18 +28,18 @@ def add_seen(
     """
     k, rows, columns = planes.shape
     sweep, chances = new_sweep(walls), np.empty(columns)
-    pieces, zero = np.empty((2 * len(walls.faces.edges) + 5, PIECE_COLUMNS)), np.int64(0)
+    pieces = np.empty((2 * len(walls.faces.edges) + 5, PIECE_COLUMNS))
     for i in range(len(numbers)):
         sensor, at = numbers[i], poses[i]
         pose = (at[X], at[Y], grid.outer[sensor] * grid.spacing, at[HEADING], angle)
-        stop, _, _ = look_around(walls, sweep, pose, zero + 1, pieces, zero)
+        stop, _, _ = look_around(walls, sweep, pose, 1, pieces, 0)
         x, y = (at[X] - first_centre[X]) / grid.spacing, (at[Y] - first_centre[Y]) / grid.spacing
         bottom, top = between(y, grid.outer[sensor], rows)
         for row in range(bottom, top):
             first, last = row_chances(grid, x, row - y, sensor, columns, chances)
             for column in range(first, last):
                 dx, dy = (column - x) * grid.spacing, (row - y) * grid.spacing
-                if max(abs(dx), abs(dy)) > at[HALF_SIDE] or not sees(pieces, zero, stop, dx, dy):
+                if max(abs(dx), abs(dy)) > at[HALF_SIDE] or not sees(pieces, 0, stop, dx, dy):
                     continue
                 chance = chances[column - first]
                 for plane in range(k - 1, 0, -1):
@@ -57,15 +57,13 @@ def seen_targets(
     `numbers` (rows, columns) names the target in each cell from the walls' origin, or is -1.
     """
     sweep, most = new_sweep(walls), 0
-    pieces, zero = np.empty((2 * len(walls.faces.edges) + 5, PIECE_COLUMNS)), np.int64(0)
+    pieces = np.empty((2 * len(walls.faces.edges) + 5, PIECE_COLUMNS))
     for i in range(len(discs)):
         most += min(int(2 * discs[i, RADIUS] / spacing + 3) ** 2, len(targets) + 1)
     starts, seen = np.zeros(len(discs) + 1, np.int64), np.empty(most, np.uint32)
     for i in range(len(discs)):
         x, y, radius, count = discs[i, X], discs[i, Y], discs[i, RADIUS], starts[i]
-        stop, _, _ = look_around(
-            walls, sweep, (x, y, radius, 0.0, FULL_TURN), zero + 1, pieces, zero
-        )
+        stop, _, _ = look_around(walls, sweep, (x, y, radius, 0.0, FULL_TURN), 1, pieces, 0)
         bottom, top = between(y / spacing - 0.5, radius / spacing + 0.5, numbers.shape[0])
         first, last = between(x / spacing - 0.5, radius / spacing + 0.5, numbers.shape[1])
         for row in range(bottom, top):
@@ -75,6 +73,6 @@ def seen_targets(
                     dx, dy = targets[target, X] - x, targets[target, Y] - y
                     if dx * dx + dy * dy <= radius * radius:
                         seen[count] = target
-                        count += sees(pieces, zero, stop, dx, dy)
+                        count += sees(pieces, 0, stop, dx, dy)
         starts[i + 1] = count
     return starts, seen[: starts[-1]]

@@ -38,7 +38,7 @@ from pymoo_wsn.kernels.columns import (
     Y,
 )
 from pymoo_wsn.kernels.intervals import BATCH, ENTER, LEAVE, PRUNE_FROM, prune, step_of, tag_of
-from pymoo_wsn.kernels.jit import inlined, inner, kernel
+from pymoo_wsn.kernels.jit import inlined, inner, kernel, nested
 from pymoo_wsn.kernels.neighbours import MAX_RUNS, runs_around, sort_into_cells
 from pymoo_wsn.kernels.outline import Outline, cells_around
 
@@ -63,7 +63,7 @@ class _Workspace(NamedTuple):
     chords: Floats  # one row per chord: LOW, HIGH (as values of x), PREVIOUS
 
 
-@kernel
+@nested
 def _workspace(n: int, n_edges: int, n_chords: int) -> _Workspace:
     return _Workspace(
         np.empty((3, n)),
@@ -264,8 +264,8 @@ def _area(outline: Outline, work: _Workspace, n: int, k: int) -> float:
         j = work.order[i]
         x, y, reach = padded[X, j], padded[Y, j], padded[RADIUS, j]
         n_runs = runs_around(cells, work.starts, n, x, y, reach, work.runs)
-        top = _exposed(outline, work, i, np.int64(TOP), k, n_runs)
-        bottom = _exposed(outline, work, i, np.int64(BOTTOM), k, n_runs)
+        top = _exposed(outline, work, i, TOP, k, n_runs)
+        bottom = _exposed(outline, work, i, BOTTOM, k, n_runs)
         area += boxes[TOP, i] * top - boxes[BOTTOM, i] * bottom
         work.by_y[j] = top - bottom
     return area
@@ -305,7 +305,7 @@ def square_gains(
     out = np.empty(len(spots))
     for i in range(len(spots)):
         px, py = spots[i, X] - sensors.origin_x, spots[i, Y] - sensors.origin_y
-        count = np.int64(0)
+        count = 0
         for j in range(n):
             if max(abs(xs[j] - px), abs(ys[j] - py)) < radii[j] + radii[who] and j != who:
                 near[X, count], near[Y, count], near[RADIUS, count] = xs[j], ys[j], radii[j]

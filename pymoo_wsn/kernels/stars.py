@@ -67,7 +67,7 @@ def fill_stars(
 ) -> bool:
     """Find the stars of `stars.discs`, which get their jitter. False if there is no space."""
     discs, pieces, lines = stars.discs, stars.pieces, stars.lines
-    first, count = np.int64(0), 0
+    first, count = 0, 0
     for i in range(len(stars.rows)):
         radius, rows, box = discs[RADIUS, i], stars.rows[i], stars.boxes[i]
         pose = (discs[X, i], discs[Y, i], radius, headings[i], view)

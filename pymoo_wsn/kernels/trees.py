@@ -9,14 +9,14 @@ import numpy as np
 
 from pymoo_wsn.kernels.basics import Floats, Ints
 from pymoo_wsn.kernels.columns import COST, NODE_ROWS, NUMBER, PARENT, X, Y
-from pymoo_wsn.kernels.jit import inlined, kernel
+from pymoo_wsn.kernels.jit import inlined, kernel, nested
 from pymoo_wsn.kernels.obstacles import Ends, Measured, Obstacles, measure, squared_length
 from pymoo_wsn.kernels.routing import Hops, hop_cost
 
 SPENDING = 2  # follows X and Y in what `hop_spending` returns
 
 
-@kernel
+@nested
 def places(tree: Floats) -> Ints:
     """Each sensor's column in the tree."""
     place_of = np.empty(tree.shape[1], np.int64)
@@ -41,7 +41,7 @@ def hop_of(tree: Floats, sinks: Floats, place_of: Ints, at: int) -> tuple[int, i
     return node, parent, (tree[X, at], tree[Y, at], x, y, float(node), float(parent))
 
 
-@kernel
+@nested
 def with_sinks(tree: Floats, sinks: Floats) -> tuple[Floats, Ints]:
     """The tree with a column for each sink at its end, and the column of each sensor's parent."""
     n, place_of = tree.shape[1], places(tree)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pymoo_wsn.kernels.basics import FULL_TURN, Floats, Ints, sort_pairs
-from pymoo_wsn.kernels.columns import X0, X1, Y0, Y1
+from pymoo_wsn.kernels.basics import Floats, Ints, sort_pairs
+from pymoo_wsn.kernels.columns import FULL_TURN, X0, X1, Y0, Y1
 from pymoo_wsn.kernels.intervals import ENTER, LEAVE, index_of, step_of, tag_of
 from pymoo_wsn.kernels.jit import inlined, inner, kernel, nested
 from pymoo_wsn.kernels.outline import Outline, cells_around, weight_at
@@ -271,5 +271,5 @@ def look_around(
 def star_of(walls: Walls, pose: tuple[float, float, float, float, float]) -> Floats:
     """The pieces of one star, and a last row that holds the direction in which they end."""
     pieces = np.empty((2 * len(walls.faces.edges) + 5, PIECE_COLUMNS))
-    stop, _, _ = look_around(walls, new_sweep(walls), pose, np.int64(1), pieces, np.int64(0))
+    stop, _, _ = look_around(walls, new_sweep(walls), pose, 1, pieces, 0)
     return pieces[: stop + 1]

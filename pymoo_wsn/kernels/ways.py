@@ -198,7 +198,7 @@ def lengths_between(ways: Ways, sensors: Ints, targets: Floats) -> Floats:
     corners, gates, barriers = ways.corners, ways.gates, ways.barriers
     seen, legs = np.empty(len(corners), np.int64), np.empty(len(corners))
     for t in range(len(targets)):
-        x, y, part = on_ground(ways.ground, targets[t, X], targets[t, Y], np.int64(ANY_PART))
+        x, y, part = on_ground(ways.ground, targets[t, X], targets[t, Y], ANY_PART)
         rest, count = distance(x, y, targets[t, X], targets[t, Y]), 0
         for c in range(len(corners)):
             if corners[c, IN_PART] == part and _grazes(corners, c, x, y, ways.gap):

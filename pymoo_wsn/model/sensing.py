@@ -7,11 +7,10 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from pymoo_wsn.kernels.columns import FULL_TURN
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.profile import Profile, tabulate
-
-FULL_TURN = 360.0  # degrees
 
 _SMALLEST_RADIUS = 1e-9
 

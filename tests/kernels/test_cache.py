@@ -56,7 +56,7 @@ class Install:
         self.root, self.folder = root, root / "pymoo_wsn" / "kernels"
         self.folder.mkdir(parents=True)
         (self.folder.parent / "__init__.py").touch()
-        for name in ("__init__.py", "jit.py", "cache.py", "linking.py"):
+        for name in ("__init__.py", "jit.py", "cache.py", "call_types.py", "linking.py"):
             shutil.copy(Path(kernels.__file__).with_name(name), self.folder)
         for name, text in FILES.items():
             (self.folder / name).write_text(text)
@@ -155,3 +155,18 @@ def test_a_numba_without_the_private_cache_still_caches_and_serves_no_old_code(i
     assert install.run(RENAMED_CACHE) == "20"
     install.edit("constants.py", "1", "2")
     assert install.run(RENAMED_CACHE) == "compiling\n30"
+
+
+def test_cached_code_runs_without_loading_the_compiler_and_that_still_loads_later(install):
+    array = "import numpy as np\n@kernel\ndef ones(n):\n    return np.ones(n)\n"
+    install.edit("tiny.py", "@kernel", array + "@kernel")
+    call = "import sys; from pymoo_wsn.kernels import tiny; "
+    call += "print(tiny.ones(2), 'numba.np.linalg' in sys.modules)"
+    assert install.run(call) == "[1. 1.] True\ncompiling\n20"
+    assert install.run(call, argument=0.5) == "[1. 1.] False\ncompiling\n15.0"
+
+
+def test_a_numba_without_the_private_loader_loads_in_the_public_way(install):
+    install.run()
+    hide = "import pymoo_wsn.kernels.cache as c; c.runtime = None"
+    assert install.run(hide) == "20"

@@ -2,7 +2,10 @@ import os
 import subprocess
 import sys
 
+import numba
 import pytest
+
+from pymoo_wsn.kernels.jit import kernel
 
 
 def run(code, folder, **variables):
@@ -33,3 +36,16 @@ print(*squares.values(x), *squares.gains(x, 0, x[None, 2:4]), squares.with_gradi
 """
     compiled, plain = run(code, tmp_path), run(code, tmp_path, NUMBA_DISABLE_JIT="1")
     assert list(map(float, plain)) == pytest.approx(list(map(float, compiled)), rel=1e-9)
+
+
+def test_the_memory_for_types_tells_them_apart_and_ends_with_the_kernel():
+    usual = numba.types.Function.get_call_type
+
+    @kernel
+    def least(a, b):
+        return min(a, b), a // b
+
+    assert repr([least(7, 2), least(7.0, 2), least(7, 2.5)]) == "[(2, 3), (2.0, 3.0), (2.5, 2.0)]"
+    with pytest.raises(numba.TypingError):
+        least(7, None)
+    assert numba.types.Function.get_call_type is usual
