@@ -41,12 +41,12 @@ def before_search(site: Site, descends: bool) -> list[str]:
         return []
     scores = _has_quick_problem(site)
     jobs = {
+        "merge": True,  # It alone needs no outline, which the first process is compiling by then.
         "repair": True,
         "step": descends,
         "find_slopes": descends and scores,
         "check_places": True,
         "measure": scores,
-        "merge": True,
         "find_gains": descends and scores,
         "cover_smoothly": descends and scores,
         "cover": scores,
@@ -75,7 +75,8 @@ def step(site: Site) -> None:
 
 
 def check_places(site: Site) -> None:
-    Placement(site.scenario).outside(_scattered(site)[None])
+    if not (placement := Placement(site.scenario)).is_box:  # There, bounds keep sensors inside.
+        placement.outside(_scattered(site)[None])
 
 
 def measure(site: Site) -> None:
