@@ -3,6 +3,7 @@
 It only saves time. Whatever goes wrong with it, the command does the same work itself.
 """
 
+import gc
 import importlib
 import os
 import pickle
@@ -100,11 +101,13 @@ def beside(arguments: list[str]) -> Iterator[None]:
         with suppress(OSError, RuntimeError):
             _running = SecondProcess()
             _running.submit("load")
+            gc.disable()  # Importing and compiling leave little garbage among very many objects.
     try:
         yield
     finally:
         second, _running = _running, None
         if second:
+            gc.enable()
             second.close()
 
 
@@ -129,6 +132,8 @@ def share_compiling(site: Any) -> None:
 
         second_jobs.set_up(site)
         _running.catch_up()
+        gc.freeze()  # What is loaded by now stays, and the search has garbage to collect.
+        gc.enable()
 
 
 @contextmanager
@@ -162,9 +167,7 @@ def _answer(module: str, job: bytes) -> bytes:
 
 
 def _serve(module: str) -> None:
-    import gc
-
-    gc.set_threshold(100_000)
+    gc.disable()  # These few jobs leave little garbage among very many objects.
     jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     back = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a library prints must not mix with the answers.

@@ -1,5 +1,6 @@
 """The second process saves time, changes no result, and never outlives the command."""
 
+import gc
 import os
 import signal
 import subprocess
@@ -131,6 +132,17 @@ def test_a_shared_job_done_here_can_neither_fail_the_run_nor_change_its_argument
     second.catch_up()
     second.close()
     assert numbers == [1]
+
+
+def test_garbage_is_collected_during_the_search_and_after_a_refusal(monkeypatch):
+    monkeypatch.setattr(second_process, "_has_two_cores", lambda: True)
+    with second_process.beside(["optimize"]):
+        second_process.share_compiling(wsn.load_site("orchard"))
+        gc.unfreeze()
+        assert gc.isenabled()
+    with pytest.raises(ValueError, match="nowhere"), second_process.beside(["optimize"]):
+        wsn.load_site("nowhere")
+    assert gc.isenabled()
 
 
 @pytest.mark.parametrize("algorithm", ["front-tracer", "nsga2"])
