@@ -9,7 +9,7 @@ from pymoo_wsn.io.scenarios.site import Site
 from pymoo_wsn.metrics.network import Network
 from pymoo_wsn.metrics.obstacles import can_cut_off
 from pymoo_wsn.model.checks import Floats
-from pymoo_wsn.problems.base import has_sink
+from pymoo_wsn.model.scenario import has_sink
 
 KEYS = (
     *("connected", "isolated", "cut_nodes", "busiest_relay"),

@@ -7,7 +7,6 @@ from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.field import Shape
 from pymoo_wsn.model.scenario import Scenario
-from pymoo_wsn.problems.base import SensorProblem
 
 Extent = tuple[float, float, float, float]  # x0, x1, y0, y1
 MOST_RINGED_SITES = 60  # The ranges of more candidates than these would hide the map.
@@ -31,11 +30,6 @@ def view(scenario: Scenario, layout: Layout) -> Extent:
     near = points[((points >= corners[0] - span) & (points <= corners[1] + span)).all(axis=1)]
     (x0, y0), (x1, y1) = near.min(axis=0) - span / 40, near.max(axis=0) + span / 40
     return float(x0), float(x1), float(y0), float(y1)
-
-
-def has_events(problem: SensorProblem) -> bool:
-    """Whether the problem asks for points of its own, and not for its scenario's area or demand."""
-    return problem.scenario.demand is None and problem.demand_points is not None
 
 
 def sinks(scenario: Scenario) -> Floats:

@@ -19,7 +19,7 @@ from pymoo_wsn.metrics.cells import is_shaded
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.field import Shape
-from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.scenario import Scenario, has_sink
 from pymoo_wsn.model.shapes import polygons_of
 from pymoo_wsn.problems.base import SensorProblem
 from pymoo_wsn.report import geometry, map_ground, map_network, network_view, style
@@ -47,7 +47,7 @@ def draw(
     ax.set_aspect("equal")
     ax.grid(False)
 
-    has_events = problem is not None and geometry.has_events(problem)
+    has_events = problem is not None and problem.demand_points is not None
     keys, covered = [], None
     if not (has_events or scene.unknown):
         covered = map_ground.covered_raster(scene, view)
@@ -57,7 +57,7 @@ def draw(
         keys = draw_demand(ax, scene, view, covered) + keys
     keys += map_ground.draw_hills(ax, scenario, view)
     keys += map_ground.draw_field(ax, scenario.field) + map_ground.draw_allowed(ax, scenario)
-    if len(geometry.sinks(scenario)):
+    if has_sink(scenario):
         keys += map_network.draw_routes(ax, scene, size) if routes else []
         keys += map_network.draw_sinks(ax, scene)
     keys += _headings(ax, layout, size * max(x1 - x0, y1 - y0) / 30, scene.unknown)

@@ -17,6 +17,7 @@ from pymoo_wsn.io.results.choosing import costs
 from pymoo_wsn.io.results.result import ResultData
 from pymoo_wsn.metrics.travel import goes_around, move_paths
 from pymoo_wsn.model.quantity import Quantity
+from pymoo_wsn.model.scenario import has_sink
 from pymoo_wsn.report import geometry, labels, style
 from pymoo_wsn.report.demand_view import MOST_POINTS
 from pymoo_wsn.report.notes import all_notes
@@ -78,7 +79,7 @@ def _size(result: ResultData, row: int) -> float:
     size = scenario.n_sensors + len(scenario.encoding.aimed) / 2
     if scene.has_sites:  # A bit for each site, and a line of the plan for each that is chosen.
         size = (scene.roster.n_sensors / 8 + 4 * len(scene.numbers)) / _POSITION
-    if len(geometry.sinks(scenario)):  # a next hop and a drain
+    if has_sink(scenario):  # a next hop and a drain
         size += scene.roster.n_sensors / 2
     if scenario.demand is not None:  # A bit for each point, and the list.
         points = min(len(scenario.demand.points.items), MOST_POINTS)

@@ -13,7 +13,7 @@ from pymoo_wsn.metrics.travel import goes_around
 from pymoo_wsn.model.encoding import Layout
 from pymoo_wsn.model.field import Shape
 from pymoo_wsn.model.quantity import Quantity
-from pymoo_wsn.model.scenario import Scenario
+from pymoo_wsn.model.scenario import Scenario, has_sink
 from pymoo_wsn.model.shapes import polygons_of
 from pymoo_wsn.report import geometry, labels, network_view, rasters, style
 from pymoo_wsn.report.page_demand import demand_data
@@ -65,7 +65,7 @@ def map_data(result: ResultData, rows: Any, tables: Tables) -> dict[str, Any]:
         data["sensing"]["seen"] = _seen(scenes, view, tables)
     if goes_around(scenario):
         data["bends"] = _bends(scenario, [scene.layout for scene in scenes], tables)
-    if len(geometry.sinks(scenario)):
+    if has_sink(scenario):
         data["network"] = _network(scenes, tables)
         data["network"]["mindsDrain"] = network_view.minds_drain(problem)
     if scenario.demand is not None:
