@@ -11,7 +11,7 @@ from pymoo_wsn.kernels.threads import map_tasks
 from pymoo_wsn.metrics.travel import goes_around
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
-from pymoo_wsn.problems.base import SensorProblem
+from pymoo_wsn.problems.base import SensorProblem, require_positions
 
 EXACT_UP_TO = 1024
 _COMPILED_FROM = 500  # sensors: for fewer, a kernel saves less than it takes to compile
@@ -34,16 +34,15 @@ def match_targets(problem: SensorProblem, x: ArrayLike) -> Floats:
         (n_var,) a new solution with the same positions in another order.
 
     Raises:
-        ValueError: If `x` is not one solution of `problem`.
+        ValueError: If `x` is not one solution of `problem`, or the problem chooses sites.
 
     Example:
         >>> scenario = wsn.Scenario(wsn.Field.rectangle(9, 9), wsn.Disc(2), mobile=[(1, 1), (8, 8)])
         >>> wsn.match_targets(wsn.DeploymentProblem(scenario), [7, 7, 2, 2]).tolist()
         [2.0, 2.0, 7.0, 7.0]
     """
-    if len(rows := problem.encoding.rows(x)) != 1:
-        raise ValueError(f"x holds {len(rows)} solutions; give one, such as res.X[0].")
-    return Matcher(problem, EXACT_UP_TO)(rows[0])
+    require_positions("match_targets", problem)
+    return Matcher(problem, EXACT_UP_TO)(problem._one_solution(x))
 
 
 class Matcher(checks.Immutable):

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from pymoo_wsn import DeploymentProblem, Disc, Field, Scenario, match_targets
+from pymoo_wsn import DeploymentProblem, Disc, Field, Scenario, SiteSelectionProblem, match_targets
 
 FIELD = Field.rectangle(10, 10)
 
@@ -37,3 +37,9 @@ def test_a_large_network_is_matched_nearly_as_well_in_neighbourhoods():
     best = np.sqrt(costs[linear_sum_assignment(costs)].mean())
     assert sorted(x.reshape(-1, 2).tolist()) == sorted(targets.tolist())
     assert best <= problem.measure(x).movement[0] + 1e-12 < 1.02 * best
+
+
+def test_a_choice_of_sites_is_refused_by_name():
+    scenario = Scenario(Field.rectangle(9, 9), Disc(2))
+    with pytest.raises(ValueError, match=r"match_targets moves sensors, but .* chooses sites"):
+        match_targets(SiteSelectionProblem(scenario, [(1, 1), (5, 5)]), [1, 0])
