@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from pymoo_wsn.kernels.basics import Ints
 from pymoo_wsn.kernels.columns import RADIUS
 from pymoo_wsn.kernels.points import Numbers, add_chances, add_depths, in_footprints, sort_points
+from pymoo_wsn.metrics.cells import allowed_miss, credit
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.profile import STEPS, Profile
@@ -113,13 +114,9 @@ class Detector(checks.Immutable):
 
     def credits(self, tally: NDArray[Any]) -> NDArray[Any]:
         """(p,) whether each point is covered or, for a model with no threshold, its chance."""
-        sensing = self.scenario.sensing
-        if sensing.is_binary:
+        if self.scenario.sensing.is_binary:
             return tally >= self.scenario.k
-        misses = tally.sum(axis=0)
-        if sensing.threshold is None:
-            return 1 - misses
-        return misses <= (1 - sensing.threshold) * _INCLUSIVE
+        return credit(tally.sum(axis=0), allowed_miss(self.scenario))
 
 
 def read(profile: Profile, sensors: Ints, distances: Floats) -> tuple[Floats, Floats]:
