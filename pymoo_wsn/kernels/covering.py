@@ -36,10 +36,13 @@ def surpassed(
     """
     sizes, dropped = starts[1:] - starts[:-1], np.zeros(len(costs), np.bool_)
     rivals = np.empty(len(costs), np.int64)
-    for row in range(len(costs)):
+    # Large rows come first, since a dropped row need not be a rival: the row that replaced it is.
+    for row in np.argsort(-sizes):
         own, count = numbers[starts[row] : starts[row + 1]], 0
         if len(own):
             for other in rows[row_starts[own[0]] : row_starts[own[0] + 1]]:
+                if dropped[other]:
+                    continue
                 is_no_worse = sizes[other] >= sizes[row] and costs[other] <= costs[row]
                 is_better = sizes[other] > sizes[row] or costs[other] < costs[row] or other < row
                 rivals[count] = other

@@ -12,7 +12,7 @@ from pymoo_wsn.metrics.base import Coverage
 from pymoo_wsn.metrics.detector import Detector
 from pymoo_wsn.metrics.peaks import peaks
 from pymoo_wsn.metrics.placement import Placement
-from pymoo_wsn.metrics.targets import Targets
+from pymoo_wsn.metrics.targets import MOST_SIZES, Targets
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.demand_samples import sample_spacing, samples, thinned
 
@@ -20,8 +20,7 @@ _FEW_POINTS, _MOST_POINTS = 1000, 5000  # Between these, points are merged if th
 _CELL = 1 / 8  # radii, for merging
 _MOST_SAMPLES = 100_000
 _INSIDE = 1e-7  # of a radius: points stay this far inside the rim, so that rounding keeps them
-_TRIED = 8  # crossings for each place that is kept
-_MOST_SIZES = 4
+_TRIED = 8  # the most crossings for each place that is kept
 _PEAKS = 0.65  # of the places, on a terrain
 _FOR_MOVES = 0.25  # of the places: the nearest to a start from which a point is covered
 
@@ -48,15 +47,17 @@ class DemandTargets(Targets):
         if not count:
             return np.empty((0, 2))
         sizes = np.unique(self._radii[len(scenario.stationary) :])
-        sizes = rng.permutation(sizes)[:_MOST_SIZES]
+        sizes = rng.permutation(sizes)[:MOST_SIZES]
         found = [self._approaches(int(_FOR_MOVES * count), rng)]
         if scenario.field.terrain is not None:
             found.append(peaks(scenario.field.terrain, placement, int(_PEAKS * count), rng))
         share = (count - sum(map(len, found))) // len(sizes)
+        # A place counts as one evaluation, which has a footprint for each sensor to spend.
+        tried = int(np.clip(scenario.n_sensors - 1, 1, _TRIED))
         for radius in sizes:
-            places = self._crossings(radius, _TRIED * count // len(sizes), rng)
+            places = self._crossings(radius, tried * share, rng)
             places = placement.repair_points(scenario.n_free, places)
-            if not (scenario.sensing.is_directional or len(scenario.mobile)):
+            if tried > 1 and not (scenario.sensing.is_directional or len(scenario.mobile)):
                 places = places[self._unsurpassed(places, radius)]
             found.append(rng.permutation(places)[:share])
         lacking = count - sum(map(len, found))

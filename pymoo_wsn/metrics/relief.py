@@ -5,7 +5,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from pymoo_wsn.kernels.viewshed import Relief, pairs_in_sight
 from pymoo_wsn.model import checks
-from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.terrain import Terrain
 
 
@@ -30,11 +29,9 @@ def see_each_other(
     `starts` and `ends` are (..., 2) points, and the heights (...) metres above the ground. All
     four are broadcast against each other.
     """
-    one, other = np.broadcast_arrays(_masts(starts, start_heights), _masts(ends, end_heights))
-    tables = (np.array(masts.reshape(-1, 3), order="C") for masts in (one, other))
-    return pairs_in_sight(relief_of(terrain), *tables).reshape(one.shape[:-1])
-
-
-def _masts(points: ArrayLike, heights: ArrayLike) -> Floats:
-    x, y = np.moveaxis(np.asarray(points, dtype=float), -1, 0)
-    return np.stack(np.broadcast_arrays(x, y, heights), axis=-1)
+    starts, ends = np.asarray(starts), np.asarray(ends)
+    shape = np.broadcast(starts[..., 0], start_heights, ends[..., 0], end_heights).shape
+    one, other = masts = np.empty((2, *shape, 3))
+    one[..., :2], one[..., 2] = starts, start_heights
+    other[..., :2], other[..., 2] = ends, end_heights
+    return pairs_in_sight(relief_of(terrain), *masts.reshape(2, -1, 3)).reshape(shape)

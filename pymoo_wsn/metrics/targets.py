@@ -14,6 +14,8 @@ from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.shapes import segments_of
 
+MOST_SIZES = 4  # of sensors that places are scored for. Other radii go by the nearest of these.
+
 _PER_FOOTPRINT = 200  # targets
 _FEWEST, _MOST = 6000, 400_000  # in the field
 _MOST_CELLS = 8_000_000

@@ -8,6 +8,7 @@ from pymoo.optimize import minimize
 
 import pymoo_wsn as wsn
 from pymoo_wsn.algorithms.registry import entries
+from pymoo_wsn.metrics.detector import Detector
 
 FIELD = wsn.Field.rectangle(60, 60)
 POINTS = np.random.default_rng(5).uniform(10, 50, (30, 2))
@@ -35,6 +36,22 @@ def test_front_tracer_finds_the_optimum_of_brute_force():
     best = max(((one | sets[:, None] | sets) @ WEIGHTS).max() for one in sets)
     res = minimize(problem_of(new=3), wsn.FrontTracer(), ("n_eval", 3000), seed=1)
     assert covered(res.X).any(axis=0) @ WEIGHTS == best
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 12])
+def test_the_table_of_poses_computes_no_more_footprints_than_it_pays_for(count, monkeypatch):
+    demand = wsn.Demand(np.random.default_rng(0).uniform(0, 100, (300, 2)))
+    scenario = wsn.Scenario(wsn.Field.rectangle(100, 100), wsn.Disc(12), new=count, demand=demand)
+    footprints, within = [], Detector.within
+
+    def counted(self, places, *more):
+        footprints.append(len(places))
+        return within(self, places, *more)
+
+    monkeypatch.setattr(Detector, "within", counted)
+    algorithm = wsn.FrontTracer().setup(wsn.DeploymentProblem(scenario), seed=1)
+    algorithm.next()
+    assert 1000 < sum(footprints) <= count * algorithm.evaluator.n_eval
 
 
 def test_a_sensor_moves_just_far_enough_for_each_point():

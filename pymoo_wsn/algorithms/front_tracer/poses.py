@@ -5,13 +5,17 @@ are then given poses from that table: greedily, and by swaps under simulated ann
 """
 
 import math
+from functools import cached_property
 
 import numpy as np
 from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
 from pymoo_wsn.kernels.annealing import BASE, FACING, MOVES, PLACE, TURNS, PoseTable, anneal
 from pymoo_wsn.kernels.basics import Ints
-from pymoo_wsn.metrics.targets import Targets
+from pymoo_wsn.metrics.network import Network
+from pymoo_wsn.metrics.obstacles import is_obstructed
+from pymoo_wsn.metrics.targets import MOST_SIZES, Targets
 from pymoo_wsn.metrics.travel import goes_around
 from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
@@ -19,12 +23,12 @@ from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.model.sensing import FULL_TURN
 from pymoo_wsn.problems.deployment import DeploymentProblem
 
-_MOST_SIZES = 4  # Other radii go by the nearest of these.
 _MAST_POWER = 0.2
 _MOST_MOVES = 20_000_000  # sensors times places, whose ways round walls are kept
 _NEIGHBOURS, _NEARBY = 16, 400  # places
 _HEADINGS_PER_VIEW, _HEADINGS = 8, (12, 72)
 _HOT, _COLD = 0.03, 0.006  # of what one sensor covers
+_MOST_STRETCH = 8  # of a hop by walls, which is also that of a hop that they stop
 _CREDIT_POWER = 2  # A target at depth d earns (d / k) to this power, so that k can be climbed to.
 
 
@@ -41,6 +45,7 @@ class PoseSearch(checks.Immutable):
     ) -> None:
         """About `rows` places are scored, counting each once for each size of sensor."""
         scenario, self.targets, self._encoding = problem.scenario, targets, problem.encoding
+        self._scenario = scenario
         fixed, aimed, n = len(scenario.stationary), problem.encoding.aimed, scenario.n_sensors
         self._view, self._k = scenario.sensing.field_of_view, scenario.k
         models, size_of = _sizes(_extents(scenario)[fixed:])
@@ -79,6 +84,23 @@ class PoseSearch(checks.Immutable):
         if self._moves is None:
             return self._travel.between(mobile, self.places)
         return self._moves[mobile]
+
+    @cached_property
+    def to_sinks(self) -> Floats:
+        """(p, s) metres from the places to the sinks."""
+        assert self._scenario.radio is not None
+        return cdist(self.places, self._scenario.radio.sinks)
+
+    @cached_property
+    def wall_stretches(self) -> Floats | None:
+        """(p, s) how many times its length each of those hops counts among walls on flat ground."""
+        scenario, metres = self._scenario, self.to_sinks
+        if scenario.field.terrain is not None or not is_obstructed(scenario):
+            return None
+        network, (places, sinks) = Network(scenario), np.indices(metres.shape).reshape(2, -1)
+        nodes = np.vstack([self.places, network.radio.sinks])
+        counted = network.hop_lengths(nodes, places, len(self.places) + sinks).reshape(metres.shape)
+        return np.minimum(counted / np.maximum(metres, 1e-300), _MOST_STRETCH)
 
     def depths(self, x: Floats, without: Ints | None = None) -> Ints:
         """(t,) how many sensors of the layout `x` cover each target, `without` some."""
@@ -175,8 +197,8 @@ def _extents(scenario: Scenario) -> Floats:
 def _sizes(radii: Floats) -> tuple[Ints, Ints]:
     """A few sensors that stand for all sizes, and for each sensor the nearest of them."""
     models = np.unique(radii, return_index=True)[1]
-    if len(models) > _MOST_SIZES:
-        middles = (np.arange(_MOST_SIZES) + 0.5) * len(radii) / _MOST_SIZES
+    if len(models) > MOST_SIZES:
+        middles = (np.arange(MOST_SIZES) + 0.5) * len(radii) / MOST_SIZES
         models = np.unique(radii.argsort()[middles.astype(int)])
     if not len(models):
         return models, models
