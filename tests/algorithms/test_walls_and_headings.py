@@ -1,5 +1,6 @@
 import math
 
+import moocore
 import naive
 import numpy as np
 import pytest
@@ -94,6 +95,17 @@ def test_cameras_that_cannot_move_turn_to_the_field(name, grid):
     problem = wsn.DeploymentProblem(scenario, grid=grid)
     x = minimize(problem, wsn.get_algorithm(name), ("n_eval", 1500), seed=1).X
     assert (np.atleast_2d(x)[0] - (0, 270) + 180) % 360 - 180 == pytest.approx([0, 0], abs=1.5)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_lifetime_behind_lossy_walls_keeps_more_coverage_than_nsga2(seed):
+    terms = ["coverage", "lifetime"]
+    problem = wsn.get_problem("office", sink=[(1, 1), (30, 10)], wall_loss=4, objectives=terms)
+    ours, rival = (
+        moocore.hypervolume(minimize(problem, one, ("n_eval", 5000), seed=seed).F, ref=[0.6, 0])
+        for one in (wsn.FrontTracer(), wsn.get_algorithm("nsga2", pop_size=20))
+    )
+    assert ours > rival
 
 
 def test_a_descent_turns_through_north(monkeypatch):

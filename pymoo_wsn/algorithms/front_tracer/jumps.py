@@ -1,7 +1,6 @@
 """A descent's use of the table of poses, with movement priced as its goal prices it."""
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from pymoo_wsn.algorithms.front_tracer.descent import Descent
 from pymoo_wsn.algorithms.front_tracer.poses import PoseSearch
@@ -46,11 +45,10 @@ def all_anew(descent: Descent, poses: PoseSearch, goal: Scalarisation, x: Floats
 
 def can_draw_in(descent: Descent) -> bool:
     """Whether routes to a sink are an objective, on ground too rough for a descent."""
-    problem = descent.problem
+    problem, landscape = descent.problem, descent.landscape
     is_routed = any(term.builds_tree for term in problem.terms)
-    return bool(
-        descent.landscape.is_flat and descent.poses and is_routed and problem.scenario.n_free
-    )
+    is_rough = landscape.is_flat or landscape.sightlines
+    return bool(is_rough and descent.poses and is_routed and problem.scenario.n_free)
 
 
 def drawn_in(descent: Descent, goal: Scalarisation, x: Floats, pull: float) -> Floats:
@@ -59,12 +57,15 @@ def drawn_in(descent: Descent, goal: Scalarisation, x: Floats, pull: float) -> F
     At a `pull` of 0 the sensors fill the field, and at 1 they crowd around the sinks.
     """
     scenario, poses = descent.problem.scenario, descent.poses
-    assert poses is not None and scenario.radio is not None
+    assert poses is not None
     chosen = descent.rng.permutation(poses.changeable)
     if len(chosen) * len(poses.places) > _MOST_COSTS:
         return x
     descent.ledger.spend()
-    metres = cdist(poses.places, scenario.radio.sinks).min(axis=1)
+    metres = poses.to_sinks
+    if poses.wall_stretches is not None:  # Relays may lead round a wall, so it counts in part.
+        metres = metres * poses.wall_stretches ** descent.rng.random()
+    metres = metres.min(axis=1)
     reach = (1 - pull) * metres.max() + _TIGHTEST * scenario.typical_radius
     costs = np.tile((metres / reach) ** _STEEPNESS / scenario.n_sensors, (len(chosen), 1))
     if pull < 1 and (moves := _costs(descent, poses, goal, chosen)) is not None:
