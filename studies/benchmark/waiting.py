@@ -1,10 +1,12 @@
 """How long a user waits: for the command line, and for a paper's algorithm."""
 
+import compileall
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -23,6 +25,7 @@ _PAPER_RUNS: dict[str, list[str]] = {
 
 
 def start_up_table() -> pd.DataFrame:
+    compileall.compile_dir(Path(wsn.__file__).parent, quiet=1)  # As pip does when it installs.
     with tempfile.TemporaryDirectory() as folder:
 
         def run(*arguments: str) -> Any:
