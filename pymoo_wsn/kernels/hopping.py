@@ -13,15 +13,16 @@ from pymoo_wsn.kernels.area import area_rows
 from pymoo_wsn.kernels.basics import Floats, Sensors
 from pymoo_wsn.kernels.columns import X, Y
 from pymoo_wsn.kernels.jit import inner, kernel, nested
+from pymoo_wsn.kernels.lbfgs import FINE, FINEST, MOST_STEPS, PATIENCE, WINDOW
 from pymoo_wsn.kernels.outline import Outline
 from pymoo_wsn.kernels.placement import Region, allowed_for
 
-_FINE, _FINEST = 2e-4, 1e-5  # the relative progress at which a descent ends
-_WINDOW, _PATIENCE, _MOST_STEPS = 4, 6, 300  # as in FrontTracer's own descent
 _SWAP_BELOW, _JUMP_BELOW = 0.35, 0.65  # one draw is compared with these; the rest shakes
 _GAP_SPOTS = (4, 128)  # random points, of which the least covered is the gap
 _TOURNAMENT = 4  # sensors tried for one gap
-_SHAKEN, _SHAKE, _SHAKE_FALLOFF = (2, 48), (0.6, 1.6), 0.3
+_SHAKEN = (2, 48)  # sensors
+SHAKE = (0.6, 1.6)  # radii, for one sensor
+SHAKE_FALLOFF = 0.3  # the power of their number by which more sensors are shaken less
 _COVERED = 1e-12  # of the merit of no coverage
 
 
@@ -90,21 +91,23 @@ def _descend(
 ) -> tuple[Floats, float, int]:
     """The layout at the bottom, its merit, and the evaluations that it took, at least one."""
     lbfgs.restart(search)
-    best, recent, kept, least = x, np.empty(_WINDOW), 0, np.inf
-    for step in range(1, min(most, _MOST_STEPS) + 1):
+    best, recent, kept, least = x, np.empty(WINDOW), 0, np.inf
+    for step in range(1, min(most, MOST_STEPS) + 1):
         value, gradient = merit_at(window, merit, x)
+        if step == 1 and merit.least_scale == 0:  # The last gaps are far smaller than a stride.
+            lbfgs.aim_at_zero(search, value, gradient)
         if value < least:
-            pace = recent[kept % _WINDOW] - value if kept >= _WINDOW else np.inf
-            best, least, recent[kept % _WINDOW], kept = x, value, value, kept + 1
+            pace = recent[kept % WINDOW] - value if kept >= WINDOW else np.inf
+            best, least, recent[kept % WINDOW], kept = x, value, value, kept + 1
             is_slow = pace < tolerance * max(value, merit.least_scale)
-            if is_slow or value - _PATIENCE * pace > rival or _is_covered(merit, value):
+            if is_slow or value - PATIENCE * pace > rival or _is_covered(merit, value):
                 return best, least, step
         stuck, x = lbfgs.advance(
             window.region, window.homes, window.reach, search, x, value, gradient
         )
         if stuck:
             return best, least, step
-    return best, least, min(most, _MOST_STEPS)
+    return best, least, min(most, MOST_STEPS)
 
 
 @inner
@@ -162,7 +165,7 @@ def _shake(window: Window, x: Floats, radius: float, rng: np.random.Generator) -
     """Push the sensors near a gap about: a few of them hard, or many gently."""
     cx, cy = _gap(window, x, _GAP_SPOTS[0], rng)
     count = min(_log_uniform(_SHAKEN, rng), len(x) // 2)
-    spread = radius * (_SHAKE[0] + rng.random() * (_SHAKE[1] - _SHAKE[0])) / count**_SHAKE_FALLOFF
+    spread = radius * (SHAKE[0] + rng.random() * (SHAKE[1] - SHAKE[0])) / count**SHAKE_FALLOFF
     for i in range(len(x) // 2):
         if (x[2 * i] - cx) ** 2 + (x[2 * i + 1] - cy) ** 2 < (count + 1) * radius**2:
             length, angle = spread * math.sqrt(-2 * math.log(1 - rng.random())), rng.random()
@@ -200,13 +203,13 @@ def hop(
     rng: np.random.Generator,
 ) -> tuple[Floats, float, int]:
     """The best layout found from `x`, its merit, and how many of the `evaluations` it took."""
-    x, value, used = _descend(window, merit, search, x, _FINE, np.inf, evaluations)
+    x, value, used = _descend(window, merit, search, x, FINE, np.inf, evaluations)
     best, least = x, value
-    while used + _TOURNAMENT + 2 * _WINDOW < evaluations and not _is_covered(merit, least):
+    while used + _TOURNAMENT + 2 * WINDOW < evaluations and not _is_covered(merit, least):
         trial, draw = x.copy(), rng.random()
         if draw < _SWAP_BELOW and _swap(window, trial, rng):
             pass
-        elif draw < _JUMP_BELOW:
+        elif _SWAP_BELOW <= draw < _JUMP_BELOW:
             gap_x, gap_y = _gap(window, x, _log_uniform(_GAP_SPOTS, rng), rng)
             lowest = np.inf
             for _ in range(_TOURNAMENT):
@@ -221,13 +224,11 @@ def hop(
             _shake(window, trial, search.stride, rng)
         _rematch(window, merit, trial)
         rival = value - merit.tolerance * abs(value) * math.log(1 - rng.random())
-        trial, score, took = _descend(
-            window, merit, search, trial, _FINE, rival, evaluations - used
-        )
+        trial, score, took = _descend(window, merit, search, trial, FINE, rival, evaluations - used)
         used += took
         if score < least and used < evaluations:
             left = evaluations - used
-            trial, score, took = _descend(window, merit, search, trial, _FINEST, np.inf, left)
+            trial, score, took = _descend(window, merit, search, trial, FINEST, np.inf, left)
             best, least, used = trial, score, used + took
         if score < rival:
             x, value = trial, score

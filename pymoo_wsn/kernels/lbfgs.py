@@ -12,6 +12,12 @@ from pymoo_wsn.kernels.basics import Floats
 from pymoo_wsn.kernels.jit import inner, kernel
 from pymoo_wsn.kernels.placement import Region, allowed_for
 
+# When a descent ends, whether it runs in Python or in a kernel.
+ROUGH, FINE, FINEST = 3e-3, 2e-4, 1e-5  # the relative progress
+WINDOW = 4  # steps over which progress is judged
+PATIENCE = 6  # windows at the present pace in which a descent must be able to pass its rival
+MOST_STEPS = 300
+
 _MEMORY = 8
 _SUFFICIENT_DECREASE = 1e-4  # Armijo's constant
 _LEAST_CURVATURE = 1e-3  # the cosine between a step and its change of gradient
@@ -46,6 +52,17 @@ def restart(search: Search) -> None:
     numbers = search.numbers
     numbers[_VALUE], numbers[_STEP] = np.inf, 1.0
     numbers[_SCALE] = numbers[_PAIRS] = numbers[_MISSES] = 0.0
+
+
+@inner
+def aim_at_zero(search: Search, value: float, gradient: Floats) -> None:
+    """Shorten the first step to the one that takes a parabola from `value` down to 0."""
+    steepest = 0.0
+    for slope in gradient:
+        steepest = max(steepest, abs(slope))
+    scale = 2 * value / max(_dot(gradient, gradient), 1e-300)
+    if 0 < scale * steepest < _FIRST_STEP * search.stride:
+        search.numbers[_SCALE] = scale
 
 
 def best_point(search: Search) -> Floats:

@@ -10,6 +10,7 @@ import shapely
 from pymoo.optimize import minimize
 
 import pymoo_wsn as wsn
+from pymoo_wsn.algorithms.front_tracer import layouts
 from pymoo_wsn.kernels import hopping, lbfgs, threads
 
 
@@ -23,7 +24,7 @@ def placing(side, sensing, count, **more):
 
 
 def hexagonal_patch(count, spacing, centre):
-    along, up = np.mgrid[-9:10, -9:10].reshape(2, -1)
+    along, up = np.mgrid[-15:16, -15:16].reshape(2, -1)
     points = spacing * np.column_stack([along + up % 2 / 2, up * math.sqrt(3) / 2])
     return centre + points[np.hypot(*points.T).argsort()[:count]]
 
@@ -33,6 +34,41 @@ def test_chances_that_must_add_up_do_as_well_as_a_swept_patch():
     patches = [hexagonal_patch(22, spacing, 35).ravel() for spacing in np.arange(10, 14, 0.2)]
     rival = problem.measure(patches, exact=True).coverage.max()
     assert problem.measure(trace(problem, 600).X, exact=True).coverage[0] > rival
+
+
+def test_the_sweep_finds_the_sharp_peak_in_a_large_patchs_spacing():
+    problem = placing(300, wsn.Probabilistic(10, 5), 500)
+    patches = [hexagonal_patch(500, step, 150).ravel() for step in np.arange(11.7, 11.8, 0.01)]
+    rival = problem.measure(patches, exact=True).coverage.max()
+    assert problem.measure(trace(problem, 100).X, exact=True).coverage[0] > rival - 3e-4
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_lattice_at_an_angle_covers_a_nonagon_with_less_than_the_published_radius(seed):
+    turns = math.tau * np.arange(9) / 9
+    nonagon = shapely.Polygon(np.column_stack([np.cos(turns), np.sin(turns)]))
+    radius = 0.998 * 0.117022226  # by Birgin, Gardenghi and Laurain
+    problem = wsn.DeploymentProblem(wsn.Scenario(wsn.Field(nonagon), wsn.Disc(radius), new=90))
+    centres = trace(problem, 20_000, seed).X.reshape(-1, 2)
+    assert shapely.MultiPoint(centres).buffer(1.0001 * radius, quad_segs=256).contains(nonagon)
+
+
+@pytest.mark.parametrize("count", [1, 2, 7, 60])
+@pytest.mark.parametrize(
+    "area",
+    [
+        shapely.box(0, 0, 5000, 1),
+        shapely.box(0, 0, 9, 9) | shapely.box(900, 0, 950, 40),
+        shapely.Point(5e5, 4e6).buffer(50) - shapely.Point(5e5, 4e6).buffer(40),
+    ],
+    ids=["strip", "far apart", "ring"],
+)
+def test_a_fitted_lattice_puts_every_sensor_in_the_field(area, count):
+    problem = wsn.DeploymentProblem(wsn.Scenario(wsn.Field(area), wsn.Disc(3), new=count))
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        points = layouts.fitted_layout(problem, rng).reshape(count, 2)
+        assert shapely.dwithin(area, shapely.points(points), 1e-6).all()
 
 
 def test_triple_coverage_is_at_least_a_single_one_taken_three_times():
@@ -93,7 +129,8 @@ def test_the_kernel_reports_every_evaluation_that_it_makes(monkeypatch):
 
     compiled = hop(hopping.hop)
     monkeypatch.setattr(hopping, "merit_at", lambda *given: calls.append(1) or score(*given))
-    monkeypatch.setattr(lbfgs, "restart", lbfgs.restart.py_func)
+    for name in ("restart", "aim_at_zero", "_dot"):
+        monkeypatch.setattr(lbfgs, name, getattr(lbfgs, name).py_func)
     monkeypatch.setattr(hopping, "allowed_for", lambda *given: tuple(np.clip(given[-2:], 0, 10)))
     for name, function in vars(hopping).items():
         if name.startswith("_") and hasattr(function, "py_func"):

@@ -12,21 +12,17 @@ from pymoo_wsn.algorithms.front_tracer.momentum import Momentum, Schedule
 from pymoo_wsn.algorithms.front_tracer.scalarisation import Scalarisation
 from pymoo_wsn.algorithms.front_tracer.starts import Starts
 from pymoo_wsn.algorithms.front_tracer.stepper import Stepper
+from pymoo_wsn.kernels.lbfgs import FINE, FINEST, MOST_STEPS, PATIENCE, ROUGH, WINDOW
 from pymoo_wsn.metrics.walls import Sightlines
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.operators.matching import Matcher
 from pymoo_wsn.problems.deployment import DeploymentProblem
-
-ROUGH, FINE, FINEST = 3e-3, 2e-4, 1e-5  # the relative progress at which a descent ends
 
 _SCHEDULES = {
     ROUGH: Schedule(30, 0.03, 0.003),
     FINE: Schedule(50, 0.04, 0.001),
     FINEST: Schedule(120, 0.02, 0.0002),
 }
-_WINDOW = 4  # steps over which progress is judged
-_PATIENCE = 6  # windows at the present pace in which a descent must be able to pass its rival
-_MOST_STEPS = 300
 _ROUNDS = 5  # of re-matching and tightening
 _NEWTON_STEPS = 12
 _NEWTON_OVERSHOOT, _NEWTON_GROWTH = 1.02, 0.25  # of the first step, and added for each later one
@@ -156,7 +152,7 @@ class Descent:
         stepper = Stepper(self.problem, goal.reach, landscape.radius)
         trial, floor, revision = at, 0.0, landscape.revision
         merits: list[float] = []
-        for _ in range(_MOST_STEPS):
+        for _ in range(MOST_STEPS):
             if landscape.learned:
                 merit, prices = goal.priced(trial)
                 accepted = not merits or merit < merits[-1]
@@ -177,9 +173,9 @@ class Descent:
             if not merits or (merit < merits[-1] and trial is not at):
                 at = self._keep(trial)
                 merits.append(merit)
-                if len(merits) > _WINDOW:
-                    pace = merits[-1 - _WINDOW] - merit
-                    if pace < tolerance * (merit - floor) or merit - _PATIENCE * pace > rival:
+                if len(merits) > WINDOW:
+                    pace = merits[-1 - WINDOW] - merit
+                    if pace < tolerance * (merit - floor) or merit - PATIENCE * pace > rival:
                         break
             if stuck:
                 break

@@ -35,10 +35,10 @@ _ON_DEMAND = 2.8  # times the work, of which the table of poses takes much
 _PER_VIEWSHED, _PER_CELL, _PER_LINE, _MOVES_IN_A_BATCH = 200, 0.06, 0.3, 8
 _BY_CHANCE, _DESCENDING = 2, 2  # times the cost: a descent moves all sensors in one evaluation
 _WORK_PER_MAST, _MAST_POWER, _MASTS = 9400, 1.8, (20, 100)
-_FEWEST = 1200  # evaluations. The opening takes about this many, at any size.
+_FEWEST = 1000  # evaluations. The opening takes about this many, at any size.
 _MOST_PER_SENSOR = 4000
-_NEARLY_COVERED, _CLOSING = 2e-5, 0.9  # the uncovered share, and what is left of it after a gain
-_LONGEST = 5  # times the evaluations up to the last such gain, and times the default
+_NEARLY_COVERED, _LONGEST = 2e-5, 5  # the uncovered share, and the times the default that it earns
+_MIXED = 2  # times the work: discs of several sizes can be arranged in many more ways
 _ROUNDED_TO = 100
 _CROWD = 30  # Past this many neighbours most circles are buried, and cost no more.
 _SENSORS_SAMPLED = 200
@@ -46,17 +46,16 @@ _POSES_PER_SENSOR, _POSES = 200, (7000, 200_000)
 
 
 class DefaultBudget(MaximumFunctionCallTermination):
-    """`default_evaluations`, and more while a search closes in on a covering of the whole field."""
+    """`default_evaluations`, and more once a search is close to covering the whole field."""
 
     def __init__(self, problem: DeploymentProblem) -> None:
         super().__init__(default_evaluations(problem))
-        self._most, self._least = _LONGEST * self.n_max_evals, _NEARLY_COVERED
+        self._most = _LONGEST * self.n_max_evals
         self._may_grow = problem.n_obj == 1 and can_hop(problem)
 
     def _update(self, algorithm: Any) -> float:
-        if self._may_grow and (uncovered := algorithm.front.values[0, 0]) < self._least:
-            self._least, wanted = _CLOSING * uncovered, _LONGEST * algorithm.evaluator.n_eval
-            self.n_max_evals: int = max(self.n_max_evals, min(wanted, self._most))
+        if self._may_grow and algorithm.front.values[0, 0] < _NEARLY_COVERED:
+            self.n_max_evals: int = self._most
         return super()._update(algorithm)
 
 
@@ -91,13 +90,14 @@ def _cost_and_work(problem: DeploymentProblem) -> tuple[float, float]:
         cost += n * _PER_RASTER_FOOTPRINT * (_ON_A_FINER_RASTER if problem.n_obj == 1 else 1)
     if problem.needs_coverage and scenario.demand is not None:
         cost += _PER_DEMAND + _PER_DEMAND_PART * min(_demand_parts(scenario), _MOST_DEMAND_PARTS)
+    work = _WORK * (1 + min(n, _LARGE) / _LARGE)
     if problem.n_obj == 1 and can_hop(problem):
+        work *= _MIXED if problem.encoding.kinds.any() else 1
         searched = n if scenario.n_free <= WHOLE_UP_TO else min(n, _AROUND_A_WINDOW)
         cost = _OVERHEAD_IN_THE_KERNEL + (cost - overhead) * searched / n
     routed = sum(term.builds_tree for term in problem.terms)
     trees = routed + sum(limit.term.builds_tree for limit in problem.limits)
     cost += trees * (_PER_TREE + n * min(n * _PER_PAIR, _PER_ROUTED))
-    work = _WORK * (1 + min(n, _LARGE) / _LARGE)
     if shaded:
         work *= _IN_SHADOW
     elif scenario.demand is not None:

@@ -6,6 +6,8 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
+from pymoo_wsn.algorithms.front_tracer import lattices
+from pymoo_wsn.algorithms.front_tracer.lattices import SYMMETRIC, THINNEST, hexagons
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.sensing import FULL_TURN
 from pymoo_wsn.model.shapes import Shape
@@ -13,21 +15,32 @@ from pymoo_wsn.problems.deployment import DeploymentProblem
 
 _FEW_TAKEN = 0.25  # of the sensors to be placed: more standing ones would spoil a lattice
 _ON_A_LATTICE = 0.85  # the chance, where few stand
+_RIMMED = 0.25  # the chance that a fitted lattice has a row along the edges
 _BATCHES = 16  # in which the emptiest places are filled
 _SPOTS_TRIED = 24  # for each of those places
 _STACKED = 0.5  # the chance that a lattice for k > 1 is k copies of a sparser one
-_THINNEST = 50  # the most that a field's envelope counts over its area
 _EXTRA_ROWS = (-0.25, 1.25)
 _INSET = (0.5, 1.0)  # of half a column, at the ends of staggered rows
 _JITTER = 0.02  # of the distance between rows
-_ROW_HEIGHT = math.sqrt(3) / 2  # of the spacing
-_SYMMETRIC = [0j, 0.5 + 0j, 0.5 + _ROW_HEIGHT / 3 * 1j]  # a lattice's point, edge and triangle
+_NUDGE = 0.005  # of the spacing, so that a descent can leave a symmetric layout
 
 
 def spread_layout(problem: DeploymentProblem, rng: np.random.Generator) -> Floats:
     """All free sensors spread over the field, without regard to where they start."""
     scenario = problem.scenario
     return _aimed(problem, _spread(problem, scenario.stationary, scenario.n_free, rng), rng)
+
+
+def fitted_layout(problem: DeploymentProblem, rng: np.random.Generator) -> Floats:
+    """All free sensors on a lattice at any angle, with or without a row along the field's edges."""
+    scenario = problem.scenario
+    area, count = scenario.field.polygon, scenario.n_free
+    if len(scenario.stationary) >= _FEW_TAKEN * count or scenario.k > 1:
+        return spread_layout(problem, rng)
+    points = (lattices.rimmed if rng.random() < _RIMMED else lattices.turned)(area, count, rng)
+    points += rng.normal(0, _NUDGE * lattices.filling_spacing(area, count), points.shape)
+    points = _filled(problem, scenario.stationary, points, count, rng)
+    return problem.repair(_aimed(problem, points, rng))
 
 
 def patch(
@@ -39,18 +52,18 @@ def patch(
     """
     scenario, area = problem.scenario, problem.scenario.field.polygon
     count, sinks = scenario.n_free, scenario.radio.sinks if problem.connected else ()  # type: ignore[union-attr]
-    spacing = share * math.sqrt(area.area / count / _ROW_HEIGHT)
+    spacing = share * lattices.filling_spacing(area, count)
     centre = sinks[rng.integers(len(sinks))] if len(sinks) else _middle(area, rng)
     farthest = np.hypot(*(np.reshape(area.bounds, (2, 2)) - centre).T).sum()
     rings, turn = math.ceil(math.sqrt(count)), np.exp(1j * math.pi / 2 * rng.integers(2))
-    shifts = _SYMMETRIC if roundest else [complex(*rng.random(2))]
-    shift = min(shifts, key=lambda by: np.sort(np.abs(_hexagons(rings) + by))[:count].sum())
+    shifts = SYMMETRIC if roundest else [complex(*rng.random(2))]
+    shift = min(shifts, key=lambda by: np.sort(np.abs(hexagons(rings) + by))[:count].sum())
     shapely.prepare(area)
     while True:
-        offsets = (_hexagons(rings) + shift) * turn
+        offsets = (hexagons(rings) + shift) * turn
         points = centre + spacing * np.column_stack([offsets.real, offsets.imag])
         order = np.flatnonzero(shapely.intersects_xy(area, *points.T))
-        if len(order) >= count or rings * spacing > farthest or len(points) > _THINNEST * count:
+        if len(order) >= count or rings * spacing > farthest or len(points) > THINNEST * count:
             break
         rings *= 2
     points = points[order[np.abs(offsets[order]).argsort()[:count]]]
@@ -72,12 +85,6 @@ def best_of_each(spots: Floats, worth: Floats, shares: int) -> Floats:
     return spots.reshape(shares, -1, 2)[np.arange(shares), best]
 
 
-def _hexagons(rings: int) -> np.ndarray:
-    """A hexagonal lattice of spacing 1 around 0, as complex numbers."""
-    along, up = np.mgrid[-rings : rings + 1, -rings : rings + 1].reshape(2, -1)
-    return along + up % 2 / 2 + 1j * _ROW_HEIGHT * up
-
-
 def _middle(area: Shape, rng: np.random.Generator) -> Floats:
     """The centre of one part of `area`, which is drawn by its size."""
     parts = shapely.get_parts(area)
@@ -95,6 +102,13 @@ def _spread(
     """`count` points: on a lattice, or as far as may be from the `taken` ones."""
     on_lattice = len(taken) < _FEW_TAKEN * count and rng.random() < _ON_A_LATTICE
     points = _lattice(problem, count, rng) if on_lattice else np.empty((0, 2))
+    return _filled(problem, taken, points, count, rng)
+
+
+def _filled(
+    problem: DeploymentProblem, taken: Floats, points: Floats, count: int, rng: np.random.Generator
+) -> Floats:
+    """`count` of the `points` in any order; those that lack go as far as may be from all others."""
     while len(points) < count:
         others = np.concatenate([taken, points])
         batch = min(count - len(points), 1 + count // _BATCHES)
@@ -113,7 +127,7 @@ def _lattice(problem: DeploymentProblem, count: int, rng: np.random.Generator) -
     corner, (along, across) = corners[1], rng.permutation(corners[[0, 2]] - corners[1])
     length, width = math.hypot(*along), math.hypot(*across)
     layers = scenario.k if rng.random() < _STACKED else 1
-    wanted = count / layers * min(length * width / polygon.area, _THINNEST)
+    wanted = count / layers * min(length * width / polygon.area, THINNEST)
     staggered = scenario.sensing.is_round
     rows = math.sqrt(wanted * width / length * (2 / math.sqrt(3) if staggered else 1))
     rows = max(1, int(rows + rng.uniform(*_EXTRA_ROWS)))

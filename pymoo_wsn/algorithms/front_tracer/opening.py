@@ -6,9 +6,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from pymoo_wsn.algorithms.front_tracer import jumps
-from pymoo_wsn.algorithms.front_tracer.descent import ROUGH, Descent
+from pymoo_wsn.algorithms.front_tracer.descent import Descent
 from pymoo_wsn.algorithms.front_tracer.landscape import Landscape
 from pymoo_wsn.algorithms.front_tracer.scalarisation import Scalarisation
+from pymoo_wsn.kernels.lbfgs import ROUGH
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.problems.deployment import DeploymentProblem
 
@@ -60,6 +61,8 @@ class Opening:
         (begin, driver, share, distance), landscape = self.legs.pop(0), descent.landscape
         if begin == "fresh":
             self.x = descent.matched(descent.starts.sweep(landscape, descent.sample, descent.rng))
+            for x in descent.starts.near_the_peak(descent.rng):
+                descent.ledger.evaluate(descent.problem.repair(descent.matched(x))[None])
         elif begin:
             self.x = self.first if begin == "first" else self._covering
         pulls = {} if landscape.coverage is None else {landscape.coverage: 1 - share}

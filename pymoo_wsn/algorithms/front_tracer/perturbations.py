@@ -6,6 +6,7 @@ from scipy.spatial import cKDTree
 from pymoo_wsn.algorithms.front_tracer import jumps, layouts
 from pymoo_wsn.algorithms.front_tracer.descent import Descent
 from pymoo_wsn.algorithms.front_tracer.scalarisation import Scalarisation
+from pymoo_wsn.kernels.hopping import SHAKE, SHAKE_FALLOFF
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.sensing import FULL_TURN
 from pymoo_wsn.problems.deployment import DeploymentProblem
@@ -20,8 +21,6 @@ _GAP_SPOTS = (8, 128)  # random points, of which the least covered is the gap
 _TOURNAMENT = 6  # sensors tried for one gap
 _RELAYS = 3  # sensors tried for one hot spot
 _SHAKEN = (2, 32)  # sensors
-_SHAKE = (0.6, 1.6)  # radii, for one sensor
-_SHAKE_FALLOFF = 0.3  # the power of their number by which more sensors are shaken less
 _EXTRA_NEIGHBOURS = 2  # looked at where radii differ, since the nearest may not reach farthest
 
 
@@ -114,7 +113,7 @@ def _shaken(
     points = problem.encoding.points(moved)
     count = min(len(points), _log_uniform(*_SHAKEN, rng))
     nearest = np.argsort(((points - centre) ** 2).sum(axis=1))[:count]
-    spread = problem.scenario.typical_radius * rng.uniform(*_SHAKE) / count**_SHAKE_FALLOFF
+    spread = problem.scenario.typical_radius * rng.uniform(*SHAKE) / count**SHAKE_FALLOFF
     points[nearest] += rng.normal(0, spread, (count, 2))
     return moved
 

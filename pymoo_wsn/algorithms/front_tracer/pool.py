@@ -11,10 +11,11 @@ from pymoo_wsn.algorithms.front_tracer.descent import Descent
 from pymoo_wsn.model.checks import Floats
 
 _LANES = 2  # searches from the pool in one generation, however many threads there are
-_FRESH = 2  # and from fresh starts
-_FRESH_EVALUATIONS = 100
-_EVALUATIONS = 1200
+_FRESH = 6  # and from fresh starts
+_FRESH_EVALUATIONS = 80
+_EVALUATIONS = 1000
 _KEPT = 8
+_BACK_TO_THE_BEST = 0.5  # the chance that one lane goes on from the best layout of the whole run
 _PATIENCE = 60  # evaluations for each sensor, after which a layout that has not gained is dropped
 _RANK_ODDS = 0.5  # of each member against the one before
 _TOLERANCE = (0.02, 0.3)  # over the number of sensors; see `Merit`
@@ -40,6 +41,8 @@ class PoolSearch:
         rng, members, count = descent.rng, self._members, descent.problem.scenario.n_free
         ranks = np.minimum(rng.geometric(1 - _RANK_ODDS, _LANES), len(members)) - 1
         parents = [members[rank] for rank in ranks] if members else []
+        if parents and rng.random() < _BACK_TO_THE_BEST:
+            parents[-1] = _Member(self._least, front.entries[0].x)
         # Near a covering the merit is a few small gaps, and neighbouring optima differ by factors.
         widening = np.clip(_FEW_GAPS / max(front.values[0, 0], 1e-300), 1, _WIDER)
         low, high = np.log(_TOLERANCE)
@@ -49,7 +52,7 @@ class PoolSearch:
             for parent, tolerance in zip(parents, tolerances.tolist(), strict=True)
         ]
         for _ in range(_FRESH):
-            x = descent.problem.repair(descent.matched(descent.starts.fresh(rng)))
+            x = descent.problem.repair(descent.matched(descent.starts.varied(rng)))
             tasks.append(windows.whole_task(descent, x, _FRESH_EVALUATIONS, 0.0))
         if not (found := windows.run(descent, tasks)):
             descent.ledger.evaluate(tasks[0].x[None])

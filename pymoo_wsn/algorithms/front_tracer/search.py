@@ -6,13 +6,14 @@ import numpy as np
 
 from pymoo_wsn.algorithms.core.archive import Archive
 from pymoo_wsn.algorithms.front_tracer import steering
-from pymoo_wsn.algorithms.front_tracer.descent import FINE, FINEST, Descent
+from pymoo_wsn.algorithms.front_tracer.descent import Descent
 from pymoo_wsn.algorithms.front_tracer.effort import WHOLE_UP_TO, can_hop
 from pymoo_wsn.algorithms.front_tracer.landscape import Sample
 from pymoo_wsn.algorithms.front_tracer.opening import within_distance
 from pymoo_wsn.algorithms.front_tracer.perturbations import perturbed
 from pymoo_wsn.algorithms.front_tracer.polish import polish
 from pymoo_wsn.algorithms.front_tracer.scalarisation import Scalarisation
+from pymoo_wsn.kernels.lbfgs import FINE, FINEST
 from pymoo_wsn.model.checks import Floats
 
 # Chances of what a generation does.
@@ -25,7 +26,6 @@ _POLISH_STUCK = 0.5
 _RESTART_AT_THE_BEST = 0.3
 
 _COVERAGE_END_ODDS = 0.3  # under min_coverage, against 1 for the other objectives
-_FEWEST_TO_STEER_BY = 3  # members of the front
 _LATTICE_WORK, _LATTICES = 60_000, (2, 30)  # sensors in all the lattices, and their number
 _ANOTHER_LATTICE = 0.6  # the chance of one more, later on
 _WINDOWS_FROM = 10_000  # evaluations left, for a front
@@ -40,7 +40,7 @@ def improve_front(descent: Descent, front: Archive) -> None:
     F, rng, landscape = front.values, descent.rng, descent.landscape
     has_floor = bool(descent.problem.min_coverage)
     at_end = rng.random() < (_AT_AN_END_UNDER_A_FLOOR if has_floor else _AT_AN_END)
-    at_end = at_end or len(F) < _FEWEST_TO_STEER_BY
+    at_end = at_end or len(F) < steering.FEWEST_MEMBERS
     if at_end:
         preference = steering.to_an_end(F, _draw_end(descent, front))
     elif rng.random() < _INTO_A_GAP:
@@ -116,7 +116,7 @@ class IteratedSearch:
         first = np.clip(_LATTICE_WORK / descent.problem.scenario.n_free, *_LATTICES)
         if self._lattices > first and descent.rng.random() > _ANOTHER_LATTICE:
             return _improved_in_windows(descent, goal, parent)
-        x = descent.matched(descent.starts.fresh(descent.rng))
+        x = descent.matched(descent.starts.varied(descent.rng))
         return min(parent, descent.settle(x, goal, FINE, goal.merit(parent)), key=goal.merit)
 
 

@@ -7,6 +7,7 @@ network must stay connected. A sweep over the spacing of a hexagonal patch finds
 from collections.abc import Callable
 
 import numpy as np
+import shapely
 
 from pymoo_wsn.algorithms.front_tracer import layouts
 from pymoo_wsn.algorithms.front_tracer.landscape import Landscape, Sample
@@ -15,12 +16,16 @@ from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.problems.deployment import DeploymentProblem
 
 _SPACINGS = np.geomspace(0.9, 0.15, 9)  # of the spacing that fills the field
-_REFINED = (0.9, 0.95, 1.05, 1.1)  # times the best of those
+# Times the best so far. Coverage peaks sharply where gaps open between all the sensors at once.
+_REFINED = 1 + np.outer([0.05, 0.0125, 0.003], [-2, -1, 1, 2])
+_AT_THE_PEAK = np.linspace(0.995, 1.002, 8)
 _CLEAR_WIN = 0.005  # of coverage
 _COMPACT = 0.7  # the chance of a patch, where one won the sweep
 _ROUNDEST = 0.3  # the chance that such a patch has the most compact shape
 _SPACING_SPREAD = 0.04  # of its logarithm
-_FEWEST_IN_A_PATCH = 2
+_FEWEST_IN_A_PATCH, _LARGE_PATCH = 2, 150
+_RECTANGLE = 0.95  # of its envelope
+_PLAIN = {True: 0.5, False: 0.1}  # the chance of plain rows, by whether the field is a rectangle
 _POSE_STEPS, _FEWEST_SWEEPS, _POSES_PER_SWEEP = 30_000, 100, 2  # of annealing
 
 
@@ -37,6 +42,8 @@ class Starts:
         scenario = problem.scenario
         may_cooperate = scenario.k > 1 or not scenario.sensing.is_binary or problem.limits
         self._is_swept = not may_cooperate or scenario.n_free < _FEWEST_IN_A_PATCH
+        area = scenario.field.polygon
+        self._is_rectangle = area.area > _RECTANGLE * shapely.oriented_envelope(area).area
 
     def sweep(
         self, landscape: Landscape, sample: Callable[[Floats], Sample], rng: np.random.Generator
@@ -52,7 +59,7 @@ class Starts:
             return landscape.scores(np.array([costs]))[1][0], costs[landscape.coverage] + handicap
 
         self._is_swept, best, least = True, spread, rank(spread)
-        for spacings in (_SPACINGS, _REFINED):
+        for spacings in (_SPACINGS, *_REFINED):
             for spacing in np.multiply(spacings, self._spacing or 1.0).tolist():
                 x = layouts.patch(self._problem, spacing, rng, roundest=True)
                 if (found := rank(x, _CLEAR_WIN)) < least:
@@ -60,6 +67,23 @@ class Starts:
             if self._spacing is None:
                 break
         return best
+
+    def near_the_peak(self, rng: np.random.Generator) -> list[Floats]:
+        """Patches at about the winning spacing, whose peak the surrogate of chances rounds off.
+
+        A small patch needs none: it gains more from descents, and would win by a raster's luck.
+        """
+        scenario = self._problem.scenario
+        if self._spacing is None or scenario.sensing.is_binary or scenario.n_free < _LARGE_PATCH:
+            return []
+        spacings = (self._spacing * _AT_THE_PEAK).tolist()
+        return [layouts.patch(self._problem, spacing, rng, roundest=True) for spacing in spacings]
+
+    def varied(self, rng: np.random.Generator) -> Floats:
+        """A fresh layout, for searches that can afford many. Plain rows suit a rectangle best."""
+        if self._spacing or rng.random() < _PLAIN[self._is_rectangle]:
+            return self.fresh(rng)
+        return layouts.fitted_layout(self._problem, rng)
 
     def fresh(self, rng: np.random.Generator) -> Floats:
         if self._spacing and rng.random() < _COMPACT:

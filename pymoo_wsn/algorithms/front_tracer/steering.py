@@ -8,6 +8,8 @@ from pymoo_wsn.algorithms.front_tracer.landscape import Landscape
 from pymoo_wsn.algorithms.front_tracer.scalarisation import Penalty, Scalarisation
 from pymoo_wsn.model.checks import Floats
 
+FEWEST_MEMBERS = 3  # A smaller front has no slope to steer by.
+
 _NEIGHBOURS = 12  # points that give the front's slope
 _FAINT = 1e-5  # the least weight: an objective that hardly counts still breaks ties
 _WEIGHT_SPREAD = 0.25  # of the logarithm of each weight

@@ -8,7 +8,6 @@ from pymoo_wsn.algorithms.front_tracer.descent import Descent
 
 _CHANCE = 0.3  # that a generation is one of these
 _AFRESH = 0.5  # the chance, with a single objective, to begin from a new layout
-_FEWEST_TO_STEER_BY = 3  # members of the front
 _JUMPS, _JUMPS_PER_SENSOR, _MOST_JUMPS = 10, 3, 100
 
 
@@ -19,7 +18,7 @@ def climbed(descent: Descent, front: Archive) -> bool:
         return False
     if descent.landscape.is_flat:  # With no surrogate, every jump is scored as it is.
         return False
-    if rng.random() >= _CHANCE or (F.shape[1] > 1 and len(F) < _FEWEST_TO_STEER_BY):
+    if rng.random() >= _CHANCE or (F.shape[1] > 1 and len(F) < steering.FEWEST_MEMBERS):
         return False
     if F.shape[1] > 1:
         preference, count = steering.along_the_front(F, rng), _JUMPS

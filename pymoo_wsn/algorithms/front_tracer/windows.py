@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from pymoo_wsn.algorithms.front_tracer.descent import FINE, Descent
+from pymoo_wsn.algorithms.front_tracer.descent import Descent
 from pymoo_wsn.algorithms.front_tracer.landscape import Sample
 from pymoo_wsn.algorithms.front_tracer.ledger import Spent
 from pymoo_wsn.algorithms.front_tracer.scalarisation import Scalarisation
@@ -77,7 +77,7 @@ def improved(descent: Descent, goal: Scalarisation, parent: Sample) -> Sample:
         # Past its limit, a sensor may have met others that the window does not know.
         if np.hypot(*(found.reshape(-1, 2) - centre).T).max() <= limit:
             descent.problem.encoding.points(x)[task.sensors] = found.reshape(-1, 2)
-    child = descent.settle(x, goal, FINE)
+    child = descent.settle(x, goal, lbfgs.FINE)
     return child if goal.merit(child) < goal.merit(parent) else parent
 
 
