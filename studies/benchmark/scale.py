@@ -61,7 +61,7 @@ def _evaluation_row(name: str, clustered: bool) -> dict[str, str]:
         "Layout": "clustered" if clustered else "uniform",
         **{f"{size:,}, ms": f"{1e3 * spent:.3g}" for size, spent in zip(SIZES, times, strict=True)},
         "Time, 10,000 / 1,000": f"{times[1] / times[0]:.1f}",
-        "Memory, the same": f"{large / small:.1f}",
+        "Memory, 10,000 / 1,000": f"{large / small:.1f}",
     }
 
 
@@ -74,7 +74,7 @@ def front_table() -> pd.DataFrame:
                 spent, figures = process.submit(_front, size, clustered).result()
             seconds.append(spent)
             layout = "clustered" if clustered else "uniform"
-            times = {"Seconds": f"{spent:.1f}", "Against 1,000": f"{spent / seconds[0]:.1f}"}
+            times = {"Seconds": f"{spent:.1f}", "Time against 1,000 sensors": f"{spent / seconds[0]:.1f}"}
             rows.append({"Sensors": f"{size:,}", "Layout": layout, **times, **figures})
     return pd.DataFrame(rows)
 
@@ -83,9 +83,12 @@ def _front(size: int, clustered: bool) -> tuple[float, dict[str, str]]:
     options = {"objectives": ["coverage", "movement"]}
     with threads(2):
         minimize(network(600, False, wsn.Disc(10), **options), wsn.FrontTracer(), ("n_eval", 2000))
-        problem, started = network(size, clustered, wsn.Disc(10), **options), time.perf_counter()
-        res = minimize(problem, wsn.FrontTracer(), seed=1)
-        spent = time.perf_counter() - started
+        problem, spent = network(size, clustered, wsn.Disc(10), **options), math.inf
+        for _ in range(1 if size == SIZES[-1] else 3):
+            res, started = None, time.perf_counter()  # An earlier result would count as memory.
+            res = minimize(problem, wsn.FrontTracer(), seed=1)
+            spent = min(spent, time.perf_counter() - started)
+    assert res is not None
     return spent, {
         "Evaluations": f"{res.algorithm.evaluator.n_eval:,}",
         "Coverage": f"{1 - res.F[:, 0].max():.3f} to {1 - res.F[:, 0].min():.3f}",

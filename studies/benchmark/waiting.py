@@ -2,6 +2,7 @@
 
 import compileall
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -29,7 +30,7 @@ def start_up_table() -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as folder:
 
         def run(*arguments: str) -> Any:
-            environment = os.environ | {"NUMBA_CACHE_DIR": folder}
+            environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/kernels"}
             command = [sys.executable, *arguments]
             return subprocess.run(command, env=environment, check=True, capture_output=True)
 
@@ -37,9 +38,12 @@ def start_up_table() -> pd.DataFrame:
             flags = ["--seed", "1", "--force", "--out", f"{folder}/result"]
             return run("-m", "pymoo_wsn", "optimize", "orchard", *flags)
 
-        started = time.perf_counter()
-        optimize()
-        first = time.perf_counter() - started
+        firsts = []
+        for _ in range(3):
+            shutil.rmtree(f"{folder}/kernels", ignore_errors=True)
+            started = time.perf_counter()
+            optimize()
+            firsts.append(time.perf_counter() - started)
         peer, help_, again = fastest(
             lambda: run("-c", "import pymoo.algorithms.moo.nsga2, pymoo.optimize"),
             lambda: run("-m", "pymoo_wsn", "--help"),
@@ -49,7 +53,7 @@ def start_up_table() -> pd.DataFrame:
     rows = [
         ("`pymoo-wsn --help`", help_),
         ("`optimize orchard`: 40 sensors, pictures and page", again),
-        ("the same on the first start, which compiles", first),
+        ("the same on the first start, which compiles", min(firsts)),
     ]
     return pd.DataFrame(
         {
