@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pymoo_wsn.algorithms.front_tracer.effort import default_evaluations
 from pymoo_wsn.algorithms.front_tracer.tracer import FrontTracer
 from pymoo_wsn.io.scenarios.keywords import with_settings
 from pymoo_wsn.io.scenarios.open_radius import TO_BE_FOUND, NoRadius
@@ -19,7 +20,7 @@ from pymoo_wsn.model import checks
 from pymoo_wsn.model.checks import Floats
 from pymoo_wsn.model.scenario import Scenario
 from pymoo_wsn.planning.questions import as_site
-from pymoo_wsn.planning.search import Control, Progress, Search
+from pymoo_wsn.planning.search import FRONT_TRACER, Control, Progress, Search
 
 _FIRST_TRY = 1.03  # times the lower bound
 _CUTS = (0.002, 0.0003)  # of the radius: a full search tries these in turn, while it gains
@@ -183,6 +184,11 @@ class _Shrinking:
         if not site.scenario.encoding.n_var:
             return np.empty(0)
         problem = site.problem(objectives=["coverage"], min_coverage=None, grid=None)
+        if search.name in (FRONT_TRACER, "FrontTracer") and not (
+            search.seconds or search.evaluations
+        ):
+            # These searches fail by a hair on purpose, and a default run would then go on for long.
+            search = dataclasses.replace(search, evaluations=default_evaluations(problem))
         found = search.run(problem, control, f"Trying {radius:.6g} m")
         return found.X[0] if found.feasible else None
 

@@ -71,6 +71,13 @@ def test_a_fitted_lattice_puts_every_sensor_in_the_field(area, count):
         assert shapely.dwithin(area, shapely.points(points), 1e-6).all()
 
 
+@pytest.mark.parametrize(("short", "times"), [(0.1, 1), (2e-3, 5), (1e-4, 10)])
+def test_a_default_run_is_longer_the_nearer_it_is_to_a_covering(short, times):
+    problem = placing(1, wsn.Disc((1 - short) * math.sqrt(0.5)), 1)  # It leaves 2 * short**2.
+    res = minimize(problem, wsn.FrontTracer(), seed=1)
+    assert res.algorithm.evaluator.n_eval == times * 4000
+
+
 def test_triple_coverage_is_at_least_a_single_one_taken_three_times():
     single = trace(placing(50, wsn.Disc(10), 8), 3000).F[0]
     assert trace(placing(50, wsn.Disc(10), 24, k=3), 6000).F[0] <= single + 1e-6

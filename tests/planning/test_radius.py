@@ -8,6 +8,7 @@ import shapes
 
 import pymoo_wsn as wsn
 from pymoo_wsn.metrics.covering import covering_radius, hexagon_bound
+from pymoo_wsn.planning.search import Control
 
 UNIT = wsn.Field.rectangle(1, 1)
 
@@ -29,6 +30,13 @@ def test_the_proven_coverings_of_a_square_are_found(count, radius):
     assert found.radius == pytest.approx(radius, rel=1e-4)
     assert found.lower_bound < radius <= found.radius
     assert found.coverage == 1
+
+
+def test_searches_that_fail_by_a_hair_get_no_longer_budget():
+    control = Control()
+    found = wsn.smallest_radius(field="1x1", add=2, progress=control)
+    assert found.radius == pytest.approx(math.sqrt(5) / 4, rel=1e-5)
+    assert control.evaluations <= 6 * (8000 + 10 * 250)
 
 
 def test_a_share_of_the_field_takes_the_radius_of_its_area():

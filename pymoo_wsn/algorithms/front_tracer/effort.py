@@ -37,7 +37,7 @@ _BY_CHANCE, _DESCENDING = 2, 2  # times the cost: a descent moves all sensors in
 _WORK_PER_MAST, _MAST_POWER, _MASTS = 9400, 1.8, (20, 100)
 _FEWEST = 1000  # evaluations. The opening takes about this many, at any size.
 _MOST_PER_SENSOR = 4000
-_NEARLY_COVERED, _LONGEST = 2e-5, 5  # the uncovered share, and the times the default that it earns
+_LONGER = {2e-5: 5, 2e-6: 10}  # an uncovered share, and the times the default that it earns
 _MIXED = 2  # times the work: discs of several sizes can be arranged in many more ways
 _ROUNDED_TO = 100
 _CROWD = 30  # Past this many neighbours most circles are buried, and cost no more.
@@ -50,12 +50,13 @@ class DefaultBudget(MaximumFunctionCallTermination):
 
     def __init__(self, problem: DeploymentProblem) -> None:
         super().__init__(default_evaluations(problem))
-        self._most = _LONGEST * self.n_max_evals
+        self._default = self.n_max_evals
         self._may_grow = problem.n_obj == 1 and can_hop(problem)
 
     def _update(self, algorithm: Any) -> float:
-        if self._may_grow and algorithm.front.values[0, 0] < _NEARLY_COVERED:
-            self.n_max_evals: int = self._most
+        for share, times in _LONGER.items():
+            if self._may_grow and algorithm.front.values[0, 0] < share:
+                self.n_max_evals: int = times * self._default
         return super()._update(algorithm)
 
 
