@@ -1,13 +1,14 @@
 """The least radius at which n discs cover a regular polygon: ours beside 166 published ones.
 
 ``python -m studies.records`` searches again, and rewrites summary/records/. The published radii
-are read from that summary's own table.
+are read from that summary's own table, and a stored covering gives way only to a better one.
 """
 
 import io
 import json
 import math
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -83,13 +84,15 @@ def searched(sides: int, unit: str, discs: int, published: float) -> tuple[dict[
 
 def main() -> None:
     table = pd.read_csv(SUMMARY / "radii.csv")[["sides", "unit", "discs", "published"]]
-    rows, stored = [], {}
+    rows, stored, earlier = [], {}, json.loads((SUMMARY / "centres.json").read_text())
     for done, (sides, unit, discs, published) in enumerate(table.itertuples(index=False), 1):
         covered, centres = searched(sides, unit, discs, published)
-        ours = math.ceil(1e9 * farthest_distance(polygon(sides, unit), centres)) / 1e9
+        key, needed = f"{sides} {unit} {discs}", partial(farthest_distance, polygon(sides, unit))
+        centres = min(np.array(earlier.get(key, centres)), centres, key=needed)
+        ours = math.ceil(1e9 * needed(centres)) / 1e9
         rows.append({"ours": ours, "ratio": round(ours / published, 5), **covered})
         if ours < published * (1 - IMPROVED):
-            stored[f"{sides} {unit} {discs}"] = centres.tolist()
+            stored[key] = centres.tolist()
         print(f"\rrecords: {done}/{len(table)}", end="", file=sys.stderr)
     table = table.join(pd.DataFrame(rows))
     ratios = table["ours"] / table["published"]
@@ -125,14 +128,15 @@ may leave an area of 1e-8, so a published radius can be slightly too small. `uni
 polygon's side or its circumradius is 1.
 
 `python -m studies.records` finds ours. Each is the best of `smallest_radius`, with {evaluations:,}
-evaluations for each search, and of three default runs of FrontTracer under seed 1. It is then
-measured again as the distance to the farthest Voronoi vertex, edge point or corner, by code that
-the package does not use. Ours run from {best:.4f} to {worst:.4f} times the published radius.
+evaluations for each search, of three default runs of FrontTracer under seed 1, and of the covering
+that was stored before. It is then measured again as the distance to the farthest Voronoi vertex,
+edge point or corner, by code that the package does not use.
+Ours run from {best:.4f} to {worst:.4f} times the published radius.
 `centres.json` has the centres of every improvement, in a polygon around the origin with a corner on
 the positive x axis, and a test checks each of them.
 
-In the second table, a run at a ratio above 1 may leave the same area as the published coverings.
-A run below 1 must leave none.
+The second table counts only the default runs. A run at a ratio above 1 may leave the same area
+as the published coverings. A run below 1 must leave none.
 """
 
 if __name__ == "__main__":

@@ -74,7 +74,10 @@ def front_table() -> pd.DataFrame:
                 spent, figures = process.submit(_front, size, clustered).result()
             seconds.append(spent)
             layout = "clustered" if clustered else "uniform"
-            times = {"Seconds": f"{spent:.1f}", "Time against 1,000 sensors": f"{spent / seconds[0]:.1f}"}
+            times = {
+                "Seconds": f"{spent:.1f}",
+                "Time against 1,000 sensors": f"{spent / seconds[0]:.1f}",
+            }
             rows.append({"Sensors": f"{size:,}", "Layout": layout, **times, **figures})
     return pd.DataFrame(rows)
 
