@@ -10,7 +10,7 @@ import shapely
 from pymoo.optimize import minimize
 
 import pymoo_wsn as wsn
-from pymoo_wsn.algorithms.front_tracer import layouts
+from pymoo_wsn.algorithms.front_tracer import lattices, layouts
 from pymoo_wsn.kernels import hopping, lbfgs, threads
 
 
@@ -60,14 +60,18 @@ def test_a_lattice_at_an_angle_covers_a_nonagon_with_less_than_the_published_rad
         shapely.box(0, 0, 5000, 1),
         shapely.box(0, 0, 9, 9) | shapely.box(900, 0, 950, 40),
         shapely.Point(5e5, 4e6).buffer(50) - shapely.Point(5e5, 4e6).buffer(40),
+        shapely.Point(0, 0).buffer(50, quad_segs=500),
+        shapely.box(0, 0, 600, 10),
     ],
-    ids=["strip", "far apart", "ring"],
+    ids=["strip", "far apart", "ring", "many corners", "mostly outside"],
 )
 def test_a_fitted_lattice_puts_every_sensor_in_the_field(area, count):
     problem = wsn.DeploymentProblem(wsn.Scenario(wsn.Field(area), wsn.Disc(3), new=count))
     rng = np.random.default_rng(0)
     for _ in range(20):
-        points = layouts.fitted_layout(problem, rng).reshape(count, 2)
+        points = layouts.fitted_layout(problem, lattices.without_detail(area, count), rng).reshape(
+            count, 2
+        )
         assert shapely.dwithin(area, shapely.points(points), 1e-6).all()
 
 

@@ -16,6 +16,8 @@ _STRETCH = (0.95, 1.05)  # of the spacing that fills the field
 _ASPECT = 0.035  # the spread in the logarithm of a stretch along the rows
 _ALONG_AN_EDGE, _CENTRED = 0.5, 0.5  # chances
 _ON_THE_RIM = (0.9, 1.1)  # sensors to one spacing
+_MOSTLY_OUTSIDE, _FEW_POINTS = 10, 2000  # points for each sensor, and in all
+_FEW_CORNERS, _DETAIL = 200, 0.15  # and of the spacing
 
 
 def hexagons(rings: int) -> Floats:
@@ -26,6 +28,13 @@ def hexagons(rings: int) -> Floats:
 
 def filling_spacing(area: Shape, count: int) -> float:
     return math.sqrt(area.area / count / ROW_HEIGHT)
+
+
+def without_detail(area: Shape, count: int) -> Shape:
+    """`area` as a lattice of `count` points meets it. A coast would take seconds to shrink."""
+    if shapely.get_num_coordinates(area) <= _FEW_CORNERS:
+        return area
+    return area.simplify(_DETAIL * filling_spacing(area, count))
 
 
 def turned(area: Shape, count: int, rng: np.random.Generator) -> Floats:
@@ -49,6 +58,8 @@ def turned(area: Shape, count: int, rng: np.random.Generator) -> Floats:
     offsets, aspect = hexagons(rings) + shift, rng.lognormal(0, _ASPECT)
     offsets = spacing * turn * (offsets.real * aspect + 1j * offsets.imag / aspect)
     points = centre + np.column_stack([offsets.real, offsets.imag])
+    if len(points) > max(_MOSTLY_OUTSIDE * count, _FEW_POINTS):
+        points = points[shapely.intersects_xy(area.buffer(spacing), *points.T)]
     depths = shapely.distance(area.boundary, shapely.points(points))
     depths[~shapely.intersects_xy(area, *points.T)] *= -1
     return points[np.argsort(-depths)[:count]]

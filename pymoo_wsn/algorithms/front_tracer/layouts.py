@@ -31,10 +31,9 @@ def spread_layout(problem: DeploymentProblem, rng: np.random.Generator) -> Float
     return _aimed(problem, _spread(problem, scenario.stationary, scenario.n_free, rng), rng)
 
 
-def fitted_layout(problem: DeploymentProblem, rng: np.random.Generator) -> Floats:
-    """All free sensors on a lattice at any angle, with or without a row along the field's edges."""
-    scenario = problem.scenario
-    area, count = scenario.field.polygon, scenario.n_free
+def fitted_layout(problem: DeploymentProblem, area: Shape, rng: np.random.Generator) -> Floats:
+    """All free sensors on a lattice at any angle, with or without a row along `area`'s edges."""
+    scenario, count = problem.scenario, problem.scenario.n_free
     if len(scenario.stationary) >= _FEW_TAKEN * count or scenario.k > 1:
         return spread_layout(problem, rng)
     points = (lattices.rimmed if rng.random() < _RIMMED else lattices.turned)(area, count, rng)

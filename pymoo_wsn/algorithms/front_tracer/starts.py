@@ -5,14 +5,16 @@ network must stay connected. A sweep over the spacing of a hexagonal patch finds
 """
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 import shapely
 
-from pymoo_wsn.algorithms.front_tracer import layouts
+from pymoo_wsn.algorithms.front_tracer import lattices, layouts
 from pymoo_wsn.algorithms.front_tracer.landscape import Landscape, Sample
 from pymoo_wsn.algorithms.front_tracer.poses import PoseSearch
 from pymoo_wsn.model.checks import Floats
+from pymoo_wsn.model.shapes import Shape
 from pymoo_wsn.problems.deployment import DeploymentProblem
 
 _SPACINGS = np.geomspace(0.9, 0.15, 9)  # of the spacing that fills the field
@@ -42,8 +44,6 @@ class Starts:
         scenario = problem.scenario
         may_cooperate = scenario.k > 1 or not scenario.sensing.is_binary or problem.limits
         self._is_swept = not may_cooperate or scenario.n_free < _FEWEST_IN_A_PATCH
-        area = scenario.field.polygon
-        self._is_rectangle = area.area > _RECTANGLE * shapely.oriented_envelope(area).area
 
     def sweep(
         self, landscape: Landscape, sample: Callable[[Floats], Sample], rng: np.random.Generator
@@ -81,9 +81,16 @@ class Starts:
 
     def varied(self, rng: np.random.Generator) -> Floats:
         """A fresh layout, for searches that can afford many. Plain rows suit a rectangle best."""
-        if self._spacing or rng.random() < _PLAIN[self._is_rectangle]:
+        area = self._area
+        is_rectangle = area.area > _RECTANGLE * shapely.oriented_envelope(area).area
+        if self._spacing or rng.random() < _PLAIN[is_rectangle]:
             return self.fresh(rng)
-        return layouts.fitted_layout(self._problem, rng)
+        return layouts.fitted_layout(self._problem, area, rng)
+
+    @cached_property
+    def _area(self) -> Shape:
+        scenario = self._problem.scenario
+        return lattices.without_detail(scenario.field.polygon, scenario.n_free)
 
     def fresh(self, rng: np.random.Generator) -> Floats:
         if self._spacing and rng.random() < _COMPACT:
